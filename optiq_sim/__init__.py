@@ -1,0 +1,1 @@
+"""A private Euronext Optiq exchange."""

@@ -1,0 +1,1 @@
+"""The optiq-sim command."""

@@ -1,0 +1,1 @@
+"""The market: requests in, events out."""

@@ -1,0 +1,1 @@
+"""The market data gateway: events in, packets out."""

@@ -1,0 +1,1 @@
+"""The wiring: sockets, clocks and partition tasks."""

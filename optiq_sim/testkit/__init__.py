@@ -1,0 +1,1 @@
+"""Clients and fixtures for tests that run against the exchange."""

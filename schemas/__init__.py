@@ -1,0 +1,1 @@
+"""Message layouts and the FIX dictionary."""
