@@ -1,0 +1,1 @@
+"""Validated configuration, and the reference data that it describes."""
