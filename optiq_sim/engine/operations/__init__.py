@@ -1,0 +1,1 @@
+"""What market operations can do to a market."""
