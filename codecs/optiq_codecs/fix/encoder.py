@@ -1,0 +1,95 @@
+"""Turns fields into bytes, in the dictionary's order. A field whose value is None is left out.
+
+As in the decoder, each set of names is checked once and kept as a plan.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache, partial
+from operator import call
+from typing import Any, Final
+
+from optiq_codecs.fix.framing import seal
+from optiq_codecs.fix.model import Fields, Group, Layout, Member, Message
+from optiq_codecs.fix.notation import dictionary
+
+_Writer = Callable[[Any], bytes]
+
+_PLANS_MAX: Final = 1024
+_FRAMING: Final = frozenset({"BeginString", "BodyLength", "CheckSum"})
+
+
+def encode(fields: Fields) -> bytes:
+    """A whole frame from header and body fields. Raises ValueError for what the dictionary does not allow."""
+    content = {name: value for name, value in fields.items() if name not in _FRAMING}
+    return seal(_write(_with_header(fields.get("MsgType")), content))
+
+
+def encode_body(message_type: str, fields: Fields) -> bytes:
+    """The fields between header and trailer. A group may be given as the bytes from `encode_group`."""
+    return _write(_message(message_type), fields)
+
+
+def encode_group(message_type: str, name: str, entries: Sequence[Fields]) -> bytes:
+    """One repeating group of a message, for a caller that will send it many times."""
+    return _writer(_message(message_type).by_name[name])(entries)
+
+
+@cache
+def _message(message_type: str) -> Message:
+    if message_type not in dictionary().messages:
+        raise ValueError(f"MsgType {message_type!r} is not one of Optiq's")
+    return dictionary().messages[message_type]
+
+
+@cache
+def _with_header(message_type: str) -> Layout:
+    message = _message(message_type)
+    header = [member for member in dictionary().header.members if member.field.name not in _FRAMING]
+    return Layout(message.name, (*header, *message.members))
+
+
+def _write(layout: Layout, fields: Fields) -> bytes:
+    names, writers = _plan(layout, tuple(fields))
+    return b"".join(map(call, writers, map(fields.__getitem__, names)))
+
+
+@lru_cache(maxsize=_PLANS_MAX)
+def _plan(layout: Layout, names: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[_Writer, ...]]:
+    for name in names:
+        if name not in layout.by_name:
+            raise ValueError(f"{name} is not part of {layout.name}")
+    for member in layout.members:
+        if member.required and member.field.name not in names:
+            raise ValueError(f"{member.field} is required in {layout.name}")
+    members = [member for member in layout.members if member.field.name in names]
+    return tuple(member.field.name for member in members), tuple(map(_writer, members))
+
+
+@cache
+def _writer(member: Member) -> _Writer:
+    if member.group:
+        return partial(_write_group, member, member.group)
+    template = b"%d=%%b\x01" % member.field.tag
+    write_kind = member.field.kind.write
+
+    @lru_cache(maxsize=256)
+    def write(value: Any) -> bytes:
+        if value is None and not member.required:
+            return b""
+        try:
+            return template % write_kind(value)
+        except ValueError as error:
+            raise ValueError(f"{member.field} is {value!r}: {error}") from None
+
+    return write
+
+
+def _write_group(member: Member, group: Group, entries: Sequence[Fields] | bytes | None) -> bytes:
+    if isinstance(entries, bytes):
+        return entries
+    if not entries and not member.required:
+        return b""
+    if not entries or not group.entries_min <= len(entries) <= group.entries_max:
+        raise ValueError(f"{member.field} must have from {group.entries_min} to {group.entries_max} entries")
+    written = [_write(group, entry) for entry in entries]
+    return b"%d=%d\x01%b" % (member.field.tag, len(entries), b"".join(written))
