@@ -1,10 +1,11 @@
-"""Contracts and their instruments. Prices are scaled by the contract's decimals; quantities are whole lots."""
+"""Contracts and their instruments. Prices are scaled by the contract's decimals; quantities are lots."""
 
 from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
 from fractions import Fraction
 
+from optiq_sim.reference.expiries import ExpiryRules
 from optiq_sim.reference.members import Segment
 from optiq_sim.reference.patterns import Pattern
 from optiq_sim.reference.prices import Spread, SpreadTable, TickTable, price_text
@@ -60,6 +61,12 @@ class SpikeRules:
     interruption_seconds: int  # the cool-down, or the reservation
 
 
+@dataclass(frozen=True, slots=True)
+class StrikeRules:
+    listed: range  # for every expiry
+    step: int  # any strike, listed or added intraday, is a multiple of this
+
+
 @dataclass(frozen=True, slots=True, eq=False)
 class Contract:
     symbol_index: int
@@ -95,6 +102,8 @@ class Contract:
     waits_for_underlying: bool  # does not uncross before its underlying's first trade
     settles_at: time
     settles_on_book: bool  # by the central order book method, rather than at fair value
+    expiries: ExpiryRules | None = None  # None for a warrant
+    strikes: StrikeRules | None = None  # options only
 
     def text(self, price: int) -> str:
         return price_text(price, self.price_decimals)
