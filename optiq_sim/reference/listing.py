@@ -5,6 +5,7 @@ each at a place that depends only on its expiry, strike and kind. So no state is
 the same from day to day, or from one process to another.
 """
 
+from datetime import date
 from typing import Final
 
 from optiq_sim.reference.calendar import Calendar
@@ -42,6 +43,14 @@ def check_strike(contract: Contract, strike: int) -> None:
         raise ValueError(
             f"strike {text(strike)} overflows a trading code at {contract.strike_decimals} strike decimals"
         )
+
+
+def expiries_of(contract: Contract, calendar: Calendar, day: date) -> list[Expiry]:
+    expiries = contract.expiries.listed(calendar, day) if contract.expiries else []
+    if contract.strikes is None:
+        return expiries
+    # Only months of listed holidays could stretch an option's expiries far enough to share indexes.
+    return [expiry for expiry in expiries if expiry.period - expiries[0].period < OPTION_PERIODS]
 
 
 def outrights_of(contract: Contract, calendar: Calendar, expiry: Expiry) -> list[Instrument]:

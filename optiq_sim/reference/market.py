@@ -49,7 +49,7 @@ class Reference:
         known = self._listed.get(contract, {})
         listed = self._listed[contract] = {
             expiry: known.get(expiry) or listing.outrights_of(contract, self.calendar, expiry)
-            for expiry in (contract.expiries.listed(self.calendar, day) if contract.expiries else ())
+            for expiry in listing.expiries_of(contract, self.calendar, day)
         }
         return [instrument for instruments in listed.values() for instrument in instruments]
 

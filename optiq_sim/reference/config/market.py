@@ -1,7 +1,7 @@
 """A whole market file, and its resolution."""
 
 from collections.abc import Mapping
-from typing import TypeVar
+from typing import Final, TypeVar
 
 from optiq_sim.reference.calendar import Calendar
 from optiq_sim.reference.channels import Channel
@@ -20,7 +20,7 @@ from optiq_sim.reference.patterns import Pattern
 from optiq_sim.reference.products import Underlying
 from optiq_sim.reference.reading import ConfigError, blame
 
-FIRST_DERIVED_ID = 1000
+FIRST_DERIVED_ID: Final = 1000
 
 PriceTable = TypeVar("PriceTable", TickTableConfig, SpreadTableConfig)
 
@@ -107,11 +107,13 @@ class MarketConfig(Settings):
             for name, segment in segments.items()
             for channel in self.segments[name].resolve_channels(segment)
         )
-        distinct("segments", "id", ((f"{c.segment.name}.channels.{c.pack}", c.id) for c in channels))
+        users: dict[int, Channel] = {}
         for channel in channels:
-            if channel.groups[0] == channel.groups[1]:
-                where = ("segments", channel.segment.name, "channels", channel.pack)
-                raise ConfigError(f"lines A and B are both on {channel.groups[0]}", where)
+            with blame("segments", channel.segment.name, "channels", channel.pack):
+                if (user := users.setdefault(channel.id, channel)) is not channel:
+                    raise ValueError(f"id {channel.id} is already used by {user.segment.name} {user.pack}")
+                if channel.groups[0] == channel.groups[1]:
+                    raise ValueError(f"lines A and B are both on {channel.groups[0]}")
         return channels
 
     def _underlyings(self) -> dict[str, Underlying]:

@@ -173,10 +173,10 @@ def resolve_accesses(
     for firm_id, config in configs.items():
         with blame("firms", firm_id):
             entries |= _own_accesses(firm_id, config, segments, has_listed=firm_id in owners)
-    for name, access in listed.items():
-        own = entries.get(name, access)
-        entries[name] = access.model_copy(
-            update={"firm": access.firm or own.firm, "segment": access.segment or own.segment}
+    for name, entry in listed.items():
+        own = entries.get(name, entry)
+        entries[name] = entry.model_copy(
+            update={"firm": entry.firm or own.firm, "segment": entry.segment or own.segment}
         )
     resolved = each(
         "accesses", entries, lambda name, entry: entry.resolve(int(name), configs, firms, segments)

@@ -69,7 +69,7 @@ class SpreadTableConfig(Table):
                 raise ConfigError(f"{floor} is below zero", ("rows", position, "from_price"))
             if (months, floor) in starts[:position]:
                 raise ConfigError("an earlier row has the same months and from_price", ("rows", position))
-            if (months, 0) not in starts:
+            if (months, Decimal(0)) not in starts:
                 raise ConfigError(f"no row for {months} months starts at price 0", ("rows", position))
 
     def resolve(self, table_id: int, decimals: int) -> SpreadTable:

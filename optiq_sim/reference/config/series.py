@@ -75,10 +75,10 @@ class ExpiriesConfig(Feature):
         """Two live options may not share a symbol index, and a wire date ends in 2149."""
         if self.cycle in MONTHS_IN:
             most = OPTION_PERIODS if kind is ContractKind.OPTION else 360
-            if -(-self.count // months_a_year) * 12 + 3 * self.then_quarterly > most:
-                raise ConfigError(f"expiries may reach at most {most // 12} years ahead", ("count",))
+            if -(-self.count // months_a_year) * 12 + 3 * self.then_quarterly >= most:
+                raise ConfigError(f"expiries must reach less than {most // 12} years ahead", ("count",))
         elif kind is ContractKind.OPTION and self.count > OPTION_PERIODS // 2:
-            raise ConfigError(f"at most {OPTION_PERIODS // 2} daily or weekly options expiries", ("count",))
+            raise ConfigError(f"an option may list at most {OPTION_PERIODS // 2} days or weeks", ("count",))
 
 
 class StrikesConfig(Feature):
