@@ -98,9 +98,16 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
     """Numbers with a point come back as Decimal, so that no price passes through a float."""
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     try:
-        return tomllib.loads(text, parse_float=Decimal)
+        return tomllib.loads(text, parse_float=_decimal)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise ConfigError(f"not valid TOML: {error}", source=source) from None
+
+
+def _decimal(text: str) -> Decimal:
+    # Turning 1e999999999 into an integer would take minutes.
+    if abs((value := Decimal(text)).adjusted()) > 1000:
+        raise ValueError(f"{text:.60} is out of range")
+    return value
 
 
 def read_toml(path: Path) -> dict[str, Any]:

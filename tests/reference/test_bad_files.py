@@ -14,6 +14,9 @@ def pattern(*rows):
 
 
 FAULTS = [
+    ("contracts.FCE.max_quantity = 1e999999999", "not valid TOML: 1e999999999 is out of range"),
+    ('contracts.OBM.underlying_future = ""', "contracts.OBM.underlying_future: may not be empty"),
+    ('contracts.FCE.name = "a\\u0001b"', "contracts.FCE.name: 'a\\x01b' has a control character"),
     ("contracts = [", "not valid TOML"),
     ("contract.FCE.ticks = 1", "contract: unknown key; did you mean contracts?"),
     ("contracts.FCE.tick = 1", "contracts.FCE.tick: unknown key; did you mean ticks?"),

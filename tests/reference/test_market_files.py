@@ -198,6 +198,10 @@ def test_values_read_the_same_however_they_are_typed():
     assert (contract.negative_prices, contract.settles_at) == (True, time(9, 30))
 
 
+def test_a_name_may_hold_a_no_break_space():
+    assert parse_market('firms.1001.name = "A\u00a0B"').firms["00001001"].name == "A\u00a0B"
+
+
 def test_a_price_never_passes_through_a_float():
     market = parse_market("contracts.FCE = { max_price = 123456789012345.67, max_quantity = 1 }")
     assert market.products["FCE"].max_price == 12345678901234567

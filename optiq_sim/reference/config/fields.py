@@ -12,7 +12,6 @@ from typing import Annotated, Any, TypeVar, get_args
 from pydantic import (
     AfterValidator,
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
     PlainValidator,
@@ -89,8 +88,8 @@ def fits(size_bytes: int) -> AfterValidator:
     """Text for a wire field of a fixed size."""
 
     def check(text: str) -> str:
-        if not text.isprintable():
-            raise ValueError(f"{text!r} has a character that cannot be printed")
+        if re.search(r"[\x00-\x1f\x7f-\x9f]", text):
+            raise ValueError(f"{text!r} has a control character")
         if len(text.encode()) > size_bytes:
             raise ValueError(f"takes {len(text.encode())} bytes, and its wire field holds {size_bytes}")
         return text
@@ -132,6 +131,12 @@ def _day(given: object) -> date:
         raise ValueError(f"{str(given)!r} is not a date, such as 2030-12-24") from None
 
 
+def _name(given: object) -> str:
+    if not (text := str(given).strip().upper()):
+        raise ValueError("may not be empty")
+    return text
+
+
 def firm_id(given: object) -> str:
     text = str(given).strip().upper()
     if isinstance(given, bool) or not re.fullmatch(r"[A-Z0-9]{1,8}", text):
@@ -161,7 +166,7 @@ TimeOfDay = Annotated[time, PlainValidator(_time_of_day)]
 Day = Annotated[date, PlainValidator(_day)]
 FirmId = Annotated[str, PlainValidator(firm_id)]
 Distance = Annotated[Width, PlainValidator(_width)]  # 75 or "1%"
-Name = Annotated[str, BeforeValidator(lambda given: str(given).upper())]  # of another entry
+Name = Annotated[str, PlainValidator(_name)]  # of another entry
 Mic = Annotated[str, PlainValidator(code(r"[A-Z0-9]{4}", "a MIC of 4 letters or digits"))]
 
 
