@@ -81,7 +81,8 @@ class Schema:
         """The fast, trusting way to write a message: keyword arguments in, the whole frame out.
 
         An omitted or None field is null. A group is a sequence of tuples in field order. Text that
-        is too long is cut to fit.
+        is too long is cut to fit. Arguments may also be positional, in the built-in schema's order,
+        which is about twice as fast when there are more than 15.
         """
         if name not in self._encoders:
             layout, current = self._message(name), self._current_messages[name]
