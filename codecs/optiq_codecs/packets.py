@@ -20,7 +20,7 @@ EXPANDED_SIZE_MAX: Final = 8192
 EXPANDED_BODY_SIZE_MAX: Final = EXPANDED_SIZE_MAX - PACKET_HEADER_SIZE
 """The most bytes of frames that we compress: a handler may count the header in its 8,192 bytes."""
 COMPRESSION_RATIO_MAX: Final = 64
-"""Euronext's own decoder expands a packet into a buffer this many times the datagram's size."""
+"""A published feed decoder expands a packet into a buffer this many times the datagram's size."""
 SEQUENCE_NUMBER_MAX: Final = 2**35 - 1
 
 COMPRESSED: Final = 0x0001

@@ -1,5 +1,6 @@
 """Euronext's own SBE templates, where they are at hand, and an independent codec built from them."""
 
+import io
 import os
 import subprocess
 from functools import cache
@@ -43,8 +44,9 @@ def official_template(interface, version=367):
 @cache
 def independent_schema(interface, version=367):
     """The `sbe` package's reading of a template. It knows nothing of the 2-byte frame."""
-    with official_template(interface, version).open("rb") as template:
-        return sbe.Schema.parse(template)
+    # The package cannot decode a field of bare `char`, which the template's own `char1` equals.
+    template = official_template(interface, version).read_bytes().replace(b' type="char"', b' type="char1"')
+    return sbe.Schema.parse(io.BytesIO(template))
 
 
 def independent_decode(interface, frame, version=367):
