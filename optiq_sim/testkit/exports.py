@@ -1,0 +1,86 @@
+"""Everything that `optiq_sim.testkit` exports."""
+
+from optiq_sim.engine.vocabulary import AckType, KillReason
+from optiq_sim.reference.vocabulary import AccountType, OrderType, Side, TimeInForce, TradingCapacity
+from optiq_sim.testkit.control import Control
+from optiq_sim.testkit.errors import ControlError, Disconnected, KitError, LogonRefused, NoAnswer, NotOffered
+from optiq_sim.testkit.feed import FeedListener
+from optiq_sim.testkit.handle import ExchangeHandle, connect
+from optiq_sim.testkit.instruments import Instrument
+from optiq_sim.testkit.launch import spawn_exchange, start_exchange
+from optiq_sim.testkit.member import Member
+from optiq_sim.testkit.messages.base import Report, Request
+from optiq_sim.testkit.messages.orders import (
+    AccessOwnershipRequest,
+    Amend,
+    Cancel,
+    MassCancel,
+    NewOrder,
+    OpenOrderRequest,
+    Order,
+    OwnershipRequest,
+    QuoteRequest,
+    Stp,
+)
+from optiq_sim.testkit.messages.reports import (
+    Ack,
+    Bust,
+    Fill,
+    Kill,
+    Leg,
+    MassCancelAck,
+    OwnershipAck,
+    Reject,
+    Rejected,
+    UserNotification,
+)
+from optiq_sim.testkit.messages.session import LoggedOut, OtherReport, TechnicalReject
+
+__all__ = [
+    "AccessOwnershipRequest",
+    "AccountType",
+    "Ack",
+    "AckType",
+    "Amend",
+    "Bust",
+    "Cancel",
+    "Control",
+    "ControlError",
+    "Disconnected",
+    "ExchangeHandle",
+    "FeedListener",
+    "Fill",
+    "Instrument",
+    "Kill",
+    "KillReason",
+    "KitError",
+    "Leg",
+    "LoggedOut",
+    "LogonRefused",
+    "MassCancel",
+    "MassCancelAck",
+    "Member",
+    "NewOrder",
+    "NoAnswer",
+    "NotOffered",
+    "OpenOrderRequest",
+    "Order",
+    "OrderType",
+    "OtherReport",
+    "OwnershipAck",
+    "OwnershipRequest",
+    "QuoteRequest",
+    "Reject",
+    "Rejected",
+    "Report",
+    "Request",
+    "Side",
+    "Stp",
+    "TechnicalReject",
+    "TimeInForce",
+    "TradingCapacity",
+    "UserNotification",
+    "connect",
+    "spawn_exchange",
+    "start_exchange",
+]

@@ -1,0 +1,8 @@
+"""Requests and reports that are the same over SBE and FIX, one module for each feature.
+
+Importing a module registers it with the client and with scenario files. See `base` for how.
+"""
+
+from optiq_sim.testkit.messages import orders, reports, session
+
+__all__ = ["orders", "reports", "session"]
