@@ -1,0 +1,200 @@
+"""A whole exchange, wired together."""
+
+import asyncio
+import logging
+from contextlib import AsyncExitStack
+from dataclasses import replace
+from datetime import date
+from time import monotonic_ns
+from typing import Any, Final, Self
+
+from optiq_sim.engine import Engine
+from optiq_sim.engine.operations.requests import Operation
+from optiq_sim.engine.refusals import error_codes
+from optiq_sim.engine.requests import Request
+from optiq_sim.mdg import Feed
+from optiq_sim.oeg import Gateway
+from optiq_sim.reference import Channel, ConfigError, Reference, load_market
+from optiq_sim.reference.members import Segment
+from optiq_sim.runtime.clock import Clock, ManualClock, RealtimeClock, nanoseconds
+from optiq_sim.runtime.datagrams import Datagrams
+from optiq_sim.runtime.errors import StartupError
+from optiq_sim.runtime.listeners import open_listeners
+from optiq_sim.runtime.options import ClockMode, Options, Schedule
+from optiq_sim.runtime.outlets import Outlets
+from optiq_sim.runtime.partition import Partition
+from optiq_sim.runtime.timeline import Timeline
+from optiq_sim.runtime.trading_days import TradingDays
+
+log = logging.getLogger(__name__)
+
+HOUSEKEEPING_SECONDS: Final = 0.05
+
+
+class Exchange:
+    """`async with Exchange(options) as exchange:` runs it in the caller's loop. Raises StartupError.
+
+    It installs no signal handler and keeps no global state, so a process can hold several.
+    """
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.reference = _load(options)
+        self.segments = _segments(options, self.reference)
+        self.clock = _clock(options, self.reference)
+        self.pauses = 0
+        self._paused = False
+        now, calendar = self.clock.now, self.reference.calendar
+        try:
+            self.gateway = Gateway(self.reference, self.segments, submit=self.submit, market_now=now)
+            self.feed = Feed(self.reference, self.segments, send=self._send, market_now=now)
+        except ConfigError as error:
+            raise StartupError(str(error)) from error
+        self.outlets = Outlets(self.gateway, self.feed)
+        self.partitions: dict[int, Partition] = {}
+        partitions = self.partitions.values()
+        self.days = TradingDays(
+            calendar,
+            Schedule(options.schedule),
+            gateway=self.gateway,
+            feed=self.feed,
+            outlets=self.outlets,
+            partitions=partitions,
+        )
+        self.timeline = Timeline(self.clock, calendar, self.days, partitions, self.outlets)
+        day = self.days.first_day(now())
+        for segment in self.segments:
+            self.partitions |= {id: self._partition(id, segment, day) for id in segment.partitions}
+
+    @property
+    def endpoints(self) -> dict[str, Any]:
+        """The ready file, less the address of the control API."""
+        return {
+            "order_entry": self._listeners.order_entry,
+            "drop_copy": self._listeners.drop_copy,
+            "market_data": self._datagrams.market_data,
+        }
+
+    async def __aenter__(self) -> Self:
+        reference, segments, ephemeral = self.reference, self.segments, self.options.ephemeral_ports
+        async with AsyncExitStack() as stack:
+            self._datagrams = Datagrams(
+                reference, segments, unicast=self.options.mdg_unicast, ephemeral=ephemeral
+            )
+            stack.callback(self._datagrams.close)
+            self._listeners = await open_listeners(self.gateway, reference, segments, ephemeral=ephemeral)
+            stack.push_async_callback(self._listeners.close)
+            stack.callback(self.timeline.stop)
+            self._begin()
+            self._tasks = [asyncio.create_task(each.run()) for each in self.partitions.values()]
+            self._tasks.append(asyncio.create_task(self._keep_house()))
+            self._stack = stack.pop_all()
+        return self
+
+    async def __aexit__(self, *_: object) -> None:
+        async with self._stack:
+            for task in self._tasks:
+                task.cancel()
+            await asyncio.wait(self._tasks)
+            self.drain()
+
+    def submit(self, partition: int, batch: list[Request]) -> None:
+        """Queues requests, whose outcome goes out as events."""
+        self.partitions[partition].submit(batch)
+
+    def drain(self) -> None:
+        """Handles every queued request now."""
+        for partition in self.partitions.values():
+            partition.drain()
+
+    def operate(self, partition: int, operation: Operation) -> object:
+        """Runs an operation behind what is queued, and sends its effects. Raises ImpossibleOperation."""
+        self.drain()
+        try:
+            return self.partitions[partition].operate(operation)
+        finally:
+            self.outlets.flush()
+
+    async def reset(self) -> None:
+        """Back to the state at start-up, on the same ports."""
+        async with self.timeline.moving:
+            self.timeline.stop()
+            self.gateway.reset()
+            self.feed.reset()
+            self.clock.reset()
+            day = self.days.first_day(self.clock.now())
+            for partition in self.partitions.values():
+                partition.restart(self._engine(partition.id, day))
+            log.info("The exchange was reset")
+            self._begin()
+
+    def _begin(self) -> None:
+        self.days.restart(self.clock.now())
+        self.timeline.start()
+
+    def _partition(self, id: int, segment: Segment, day: date) -> Partition:
+        return Partition(
+            id,
+            segment,
+            self._engine(id, day),
+            clock=self.clock,
+            outlets=self.outlets,
+            on_timer_moved=self.timeline.watch,
+            on_pressure_changed=self._follow_pressure,
+        )
+
+    def _engine(self, partition: int, day: date) -> Engine:
+        timetable = self.options.schedule == Schedule.TIMETABLE
+        return Engine(self.reference, partition, day, timetable=timetable, seed=self.options.seed)
+
+    def _send(self, channel: Channel, packet: bytes) -> None:
+        self._datagrams.send(channel, packet)
+
+    def _follow_pressure(self) -> None:
+        """Any session may send to any partition of its segment, so one full queue pauses all reading."""
+        full = any(partition.full for partition in self.partitions.values())
+        if full and not self._paused:
+            self.pauses += 1
+            self._listeners.pause()
+        elif self._paused and not full:
+            self._listeners.resume()
+        self._paused = full
+
+    async def _keep_house(self) -> None:
+        """Heartbeats, time-outs and throttling queues go by the wall clock."""
+        while True:
+            self.outlets.on_timer(monotonic_ns())
+            await asyncio.sleep(HOUSEKEEPING_SECONDS)
+
+
+def _load(options: Options) -> Reference:
+    try:
+        reference = load_market(options.config)
+    except ConfigError as error:
+        raise StartupError(str(error)) from error
+    try:
+        error_codes(reference.settings.error_codes)
+    except ValueError as error:
+        raise StartupError(f"{options.config}: {error}") from error
+    if options.host is None:
+        return reference
+    if not options.host.strip():
+        raise StartupError("--host: give an address, such as 127.0.0.1")
+    network = reference.settings.network.model_copy(update={"host": options.host})
+    return replace(reference, settings=reference.settings.model_copy(update={"network": network}))
+
+
+def _segments(options: Options, reference: Reference) -> list[Segment]:
+    names = [name.upper() for name in options.segments]
+    for name in names:
+        if name not in reference.segments:
+            raise StartupError(f"--segment: {name!r} is not one of {', '.join(reference.segments)}")
+    return [segment for name, segment in reference.segments.items() if not names or name in names]
+
+
+def _clock(options: Options, reference: Reference) -> Clock:
+    try:
+        start = None if options.start is None else nanoseconds(options.start, reference.calendar.zone)
+    except ValueError as error:
+        raise StartupError(f"--start: {error}") from error
+    return ManualClock(start) if ClockMode(options.clock) is ClockMode.MANUAL else RealtimeClock(start)
