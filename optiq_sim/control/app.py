@@ -1,0 +1,50 @@
+"""The FastAPI application. It holds no state, so one serves every exchange in the process."""
+
+from functools import cache
+
+from fastapi import FastAPI
+
+from optiq_sim.control.problems import Problem, answer_problems
+from optiq_sim.control.routes import (
+    clock,
+    contracts,
+    instruments,
+    members,
+    monitoring,
+    orders,
+    system,
+    timetables,
+    trades,
+    underlyings,
+)
+
+ROUTERS = (
+    system.router,
+    monitoring.router,
+    clock.router,
+    contracts.router,
+    timetables.router,
+    instruments.router,
+    orders.router,
+    trades.router,
+    underlyings.router,
+    members.router,
+)
+
+
+@cache
+def application() -> FastAPI:
+    app = FastAPI(
+        title="optiq-sim control API",
+        version="1",
+        description="Prices are decimal strings. A call returns once its effects have been sent.",
+        # FastAPI's own documentation pages load scripts from the internet.
+        docs_url=None,
+        redoc_url=None,
+        responses={"4XX": {"model": Problem, "description": "A bad call, which changed nothing"}},
+        generate_unique_id_function=lambda route: route.name,
+    )
+    answer_problems(app)
+    for router in ROUTERS:
+        app.include_router(router)
+    return app

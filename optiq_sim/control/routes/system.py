@@ -1,0 +1,57 @@
+"""Where to connect, and starting afresh."""
+
+from typing import Literal
+
+from fastapi import APIRouter, Request
+from pydantic import BaseModel
+
+from optiq_sim.control.fields import Served
+from optiq_sim.control.routes.clock import ClockReading, read_clock
+
+router = APIRouter(prefix="/v1", tags=["system"])
+
+
+class OrderEntryEndpoint(BaseModel):
+    segment: str
+    partition: int
+    protocol: Literal["sbe", "fix"]
+    host: str
+    port: int
+
+
+class DropCopyEndpoint(BaseModel):
+    market: str
+    partition: int
+    host: str
+    port: int
+
+
+class MarketDataEndpoint(BaseModel):
+    segment: str
+    channel: int
+    pack: str
+    snapshot: bool
+    line: str
+    group: str
+    port: int
+    interface: str
+
+
+class Endpoints(BaseModel):
+    control: str
+    order_entry: list[OrderEntryEndpoint]
+    drop_copy: list[DropCopyEndpoint]
+    market_data: list[MarketDataEndpoint]
+
+
+@router.get("/endpoints")
+async def list_endpoints(request: Request) -> Endpoints:
+    """The content of the ready file."""
+    return Endpoints.model_validate(request.state.control.endpoints)
+
+
+@router.post("/reset")
+async def reset(exchange: Served) -> ClockReading:
+    """Back to the state at start-up: connections closed, books empty, the clock, numbers and ids restarted."""
+    await exchange.reset()
+    return await read_clock(exchange)
