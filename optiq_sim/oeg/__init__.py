@@ -1,1 +1,6 @@
-"""The order entry gateway: sessions, and translation between the wire and the engine."""
+"""Order entry: sessions, their translation from and to SBE and FIX, and the drop copy."""
+
+from optiq_sim.oeg.gateway import Gateway
+from optiq_sim.oeg.session import SessionView
+
+__all__ = ["Gateway", "SessionView"]

@@ -1,0 +1,146 @@
+"""The order entry gateway, as the runtime sees it."""
+
+import logging
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Final
+
+from optiq_sim.engine.events import Event, Reject, Report, UserNotification
+from optiq_sim.engine.refusals import UnknownTarget
+from optiq_sim.engine.requests import Request
+from optiq_sim.oeg.connection import Connection, LogoutReason, Transport
+from optiq_sim.oeg.hub import Hub
+from optiq_sim.oeg.router import Router
+from optiq_sim.oeg.sbe import SbeConnection, SbeEndpoint, dialect
+from optiq_sim.oeg.session import Session, SessionView
+from optiq_sim.reference import Reference
+from optiq_sim.reference.members import Access, Segment
+
+log = logging.getLogger(__name__)
+
+NEWCOMERS_MAX: Final = 256
+PROTOCOLS: dict[str, Callable[[Hub, Transport, int], Connection]] = {"sbe": SbeConnection}
+
+
+class Gateway:
+    """Turns members' bytes into requests, and the market's events into their reports. It does no I/O."""
+
+    def __init__(
+        self,
+        reference: Reference,
+        segments: Sequence[Segment],
+        *,
+        submit: Callable[[int, list[Request]], None],
+        market_now: Callable[[], int],
+    ) -> None:
+        self._hub = Hub(reference, segments, Router(submit, market_now), market_now, SbeEndpoint)
+        dialect(reference.settings.gateway.template, None)  # a bad template must stop the start, not a logon
+
+    def connect(self, protocol: str, partition: int, transport: Transport, wall_ns: int) -> Connection:
+        """Takes a new socket. When too many have yet to log on, the oldest makes way."""
+        hub = self._hub
+        hub.wall_ns = wall_ns
+        if len(hub.newcomers) >= NEWCOMERS_MAX:
+            next(iter(hub.newcomers)).abort("too many connections have not logged on")
+        connection = PROTOCOLS[protocol](hub, transport, partition)
+        hub.connections[connection] = hub.newcomers[connection] = None
+        return connection
+
+    def publish(self, segment: Segment, events: Sequence[Event], book_out: int) -> None:
+        hub = self._hub
+        sessions, now = hub.sessions, hub.market_now()
+        for event in events:
+            try:
+                if isinstance(event, Report):
+                    if session := sessions.get(event.session) or hub.session(*event.session):
+                        if type(event) is Reject:
+                            self._explain(session, event)
+                        session.endpoint.deliver(event, book_out, now)
+                elif type(event) is UserNotification:
+                    self._notify(segment, event, book_out, now)
+            except Exception:
+                log.exception("fault while reporting %r", event)
+
+    def flush(self) -> None:
+        self._hub.flush()
+
+    def on_timer(self, wall_ns: int) -> None:
+        hub = self._hub
+        hub.wall_ns = wall_ns
+        for release in list(hub.backlogs.values()):
+            release()
+        for connection in list(hub.connections):
+            connection.on_timer(wall_ns)
+        hub.flush()
+
+    def start_day(self, day: date) -> None:
+        """Numbers restart and history is dropped, so whoever is still logged on is logged out first."""
+        self.end_day()
+        self._forget_sessions()
+        self._hub.in_service = True
+
+    def end_day(self) -> None:
+        self._hub.in_service = False
+        for connection in list(self._hub.connections):
+            if connection.logged_on:
+                connection.log_out(LogoutReason.END_OF_DAY)
+        self.flush()
+
+    def reset(self) -> None:
+        hub = self._hub
+        for connection in list(hub.connections):
+            connection.abort("the exchange was reset")
+        hub.router.clear()
+        hub.enabled.clear()
+        hub.in_service = False
+        self._forget_sessions()
+
+    def sessions(self) -> list[SessionView]:
+        """Every order entry session that is configured here, connected or not."""
+        accesses = self._hub.reference.accesses.values()
+        return [session.view() for access in accesses for session in self._sessions_of(access)]
+
+    def log_out(self, access: int, partition: int | None = None) -> int:
+        """Logs out an access, or one of its sessions, for Market Operations. Returns how many were on."""
+        sessions = [s for s in self._sessions_of(self._access(access)) if partition in (None, s.id.partition)]
+        if partition is not None and not sessions:
+            raise UnknownTarget(f"access {access} has no session on partition {partition}")
+        connections = [session.connection for session in sessions if session.connection]
+        for connection in connections:
+            connection.log_out(LogoutReason.MARKET_OPERATIONS)
+        self.flush()
+        return len(connections)
+
+    def set_enabled(self, access: int, enabled: bool) -> None:
+        """Disabling an access also logs it out."""
+        self._hub.enabled[self._access(access).id] = enabled
+        if not enabled:
+            self.log_out(access)
+
+    def _access(self, access: int) -> Access:
+        known = self._hub.reference.accesses.get(access)
+        if known is None:
+            raise UnknownTarget(f"no logical access has the id {access}")
+        return known
+
+    def _sessions_of(self, access: Access) -> list[Session]:
+        hub = self._hub
+        return [found for each in hub.partitions_of(access) if (found := hub.session(access.id, each))]
+
+    def _explain(self, session: Session, reject: Reject) -> None:
+        subject = f"{type(reject.request).__name__} {reject.request.client_order_id}"
+        self._hub.log_refusal(session, subject, reject.refusal)
+
+    def _notify(self, segment: Segment, event: UserNotification, book_out: int, now: int) -> None:
+        for session in self._hub.sessions.values():
+            if (
+                session.connection
+                and session.access.segment is segment
+                and event.firm in session.access.firms
+            ):
+                session.endpoint.deliver(event, book_out, now)
+
+    def _forget_sessions(self) -> None:
+        for session in self._hub.sessions.values():
+            session.drop_history()
+        self._hub.sessions.clear()

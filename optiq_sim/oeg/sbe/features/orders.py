@@ -1,0 +1,174 @@
+"""Orders: their entry, amendment and cancellation, and the Ack and Kill that follow them."""
+
+from typing import Final
+
+from optiq_codecs.sbe import Message
+from optiq_sim.engine.events import Ack, Kill
+from optiq_sim.engine.reasons import BAD_GROUP_COUNT
+from optiq_sim.engine.refusals import Refusal
+from optiq_sim.engine.requests import (
+    NO_CLEARING,
+    NO_OPTIONS,
+    AmendOrder,
+    CancelOrder,
+    Clearing,
+    NewOrder,
+    OrderOptions,
+    SessionId,
+)
+from optiq_sim.oeg.sbe.reading import clearing, order_request_fields
+from optiq_sim.oeg.sbe.translation import Reader, Translation
+from optiq_sim.oeg.sbe.writing import Stamp, locating_id
+from optiq_sim.reference.vocabulary import Side
+
+CROSS: Final = int(Side.CROSS)
+ONE_FOR_EACH_SIDE: Final = ("FreeTextSection", "MiFIDShortcodes", "ClearingFields")
+
+
+def read_new_order(message: Message, session: SessionId) -> NewOrder:
+    order = NewOrder(
+        session=session,
+        firm=message.firmID,
+        client_order_id=message.clientOrderID,
+        symbol_index=message.symbolIndex,
+        emm=message.eMM,
+        execution_code=message.executionWithinFirmShortCode,
+        mifid=message.miFIDIndicators,
+        sending_time=message.sendingTime,
+        side=message.orderSide,
+        order_type=message.orderType,
+        time_in_force=message.timeInForce,
+        price=message.orderPx,
+        quantity=message.orderQty,
+        account_type=message.accountType,
+        trading_capacity=message.tradingCapacity,
+        lp_role=message.lPRole,
+        instructions=message.executionInstruction,
+        stp_id=message.sTPID,
+    )
+    if entries := message.MiFIDShortcodes:
+        _check_sides(message, "MiFIDShortcodes", len(entries))
+        codes = entries[0]
+        order.investment_code = codes.investmentDecisionWFirmShortCode
+        order.broker_code = codes.nonExecutingBrokerShortCode
+        order.client_code = codes.clientIdentificationShortcode
+    if message.OptionalFields or message.darkExecutionInstruction:
+        order.options = _options(message)
+    if message.ClearingFields or message.FreeTextSection or message.AdditionalInfos:
+        _check_sides(message, "ClearingFields", len(message.ClearingFields))
+        _check_sides(message, "FreeTextSection", len(message.FreeTextSection))
+        order.clearing = _clearing(message)
+    return order
+
+
+def read_amendment(message: Message, session: SessionId) -> AmendOrder:
+    return AmendOrder(
+        **order_request_fields(message, session),
+        mifid=message.miFIDIndicators,
+        side=message.orderSide,
+        order_type=message.orderType,
+        time_in_force=message.timeInForce,
+        price=message.orderPx,
+        quantity=message.orderQty,
+        instructions=message.executionInstruction,
+        stp_id=message.sTPID,
+        options=_options(message),
+        clearing=_clearing(message),
+    )
+
+
+def read_cancellation(message: Message, session: SessionId) -> CancelOrder:
+    return CancelOrder(
+        **order_request_fields(message, session),
+        order_category=message.orderCategory,
+        side=message.orderSide,
+        order_type=message.orderType,
+    )
+
+
+def _check_sides(message: Message, group: str, count: int) -> None:
+    if count > 1 and message.orderSide != CROSS:
+        raise Refusal(BAD_GROUP_COUNT, f"{group} has {count} entries, which only a cross order may have")
+
+
+def _options(message: Message) -> OrderOptions:
+    dark = message.darkExecutionInstruction
+    if not message.OptionalFields:
+        return OrderOptions(dark_instructions=dark) if dark else NO_OPTIONS
+    fields = message.OptionalFields[0]
+    options = OrderOptions(
+        stop_price=fields.stopPx,
+        triggered_time_in_force=fields.stopTriggeredTimeInForce,
+        min_quantity=getattr(fields, "minOrderQty", None),  # an amendment has none
+        expiry_date=fields.orderExpirationDate,
+        disclosed_quantity=fields.disclosedQty,
+        trading_sessions=fields.tradingSession,
+        dark_instructions=dark,
+    )
+    return NO_OPTIONS if options == NO_OPTIONS else options
+
+
+def _clearing(message: Message) -> Clearing:
+    found = clearing(
+        message.ClearingFields[0] if message.ClearingFields else None,
+        message.FreeTextSection[0].freeText if message.FreeTextSection else None,
+        message.AdditionalInfos[0].longClientID if message.AdditionalInfos else None,
+    )
+    return NO_CLEARING if found == NO_CLEARING else found
+
+
+def write_ack(event: Ack, stamp: Stamp) -> bytes:
+    # Every order comes this way, so the stamp's fields are spelled out: merging dictionaries is dearer.
+    terms, request = event.terms, event.request
+    return stamp.encoders["Ack"](
+        msgSeqNum=stamp.number,
+        firmID=terms.firm,
+        sendingTime=request and request.sending_time,
+        oEGINFromMember=request and request.gateway_in,
+        oEGOUTTimeToME=request and request.gateway_out,
+        bookIn=event.time,
+        bookOUTTime=stamp.book_out,
+        oEGINFromME=stamp.now,
+        oEGOUTToMember=stamp.now,
+        clientOrderID=request and request.client_order_id,
+        origClientOrderID=None if request is terms else locating_id(request),
+        symbolIndex=terms.symbol_index,
+        eMM=terms.emm,
+        orderSide=terms.side,
+        ackType=event.ack_type,
+        ackPhase=event.phase,
+        orderID=event.order_id,
+        orderPriority=event.priority,
+        orderPx=terms.price,
+        orderQty=terms.quantity,
+        ackQualifiers=request and request.qualifiers,
+        orderTolerablePrice=event.tolerable_price,
+        MiFIDFields=stamp.mifid(terms),
+    )
+
+
+def write_kill(event: Kill, stamp: Stamp) -> bytes:
+    terms, request = event.terms, event.request
+    head = stamp.round_trip(event.time, request) if request else stamp.outward(event.time)
+    head["firmID"] = terms.firm
+    return stamp.encoders["Kill"](
+        **head,
+        clientOrderID=request and request.client_order_id,
+        origClientOrderID=locating_id(request),
+        orderID=event.order_id,
+        symbolIndex=terms.symbol_index,
+        eMM=terms.emm,
+        killReason=event.reason,
+        ackQualifiers=request and request.qualifiers,
+        MiFIDFields=stamp.mifid(terms),
+    )
+
+
+TRANSLATION: Final = Translation(
+    readers={
+        "NewOrder": Reader(NewOrder, read_new_order, dict.fromkeys(ONE_FOR_EACH_SIDE, range(3))),
+        "CancelReplace": Reader(AmendOrder, read_amendment),
+        "CancelRequest": Reader(CancelOrder, read_cancellation),
+    },
+    writers={Ack: write_ack, Kill: write_kill},
+)

@@ -1,0 +1,77 @@
+"""Fills, and their cancellation by the exchange."""
+
+from typing import Final
+
+from optiq_sim.engine.events import Fill, TradeBust, TradeDetails
+from optiq_sim.oeg.sbe.translation import Translation
+from optiq_sim.oeg.sbe.writing import Stamp
+
+NO_DETAILS: Final = TradeDetails()
+FIRM_ID_SIZE: Final = 8
+
+
+def write_fill(event: Fill, stamp: Stamp) -> bytes:
+    terms, details = event.terms, event.details
+    return stamp.encoders["Fill"](
+        msgSeqNum=stamp.number,
+        firmID=terms.firm,
+        tradeTime=event.time,
+        bookOUTTime=stamp.book_out,
+        oEGINFromME=stamp.now,
+        oEGOUTToMember=stamp.now,
+        symbolIndex=terms.symbol_index,
+        eMM=terms.emm,
+        orderSide=terms.side,
+        tradeType=event.trade_type,
+        tradeQualifier=event.qualifier,
+        orderID=event.order_id,
+        lastTradedPx=event.price,
+        lastShares=event.quantity,
+        leavesQty=event.leaves,
+        executionID=event.execution_id,
+        executionPhase=event.phase,
+        lISTransactionID=details and details.lis_transaction_id,
+        eSCBMembership=details and details.central_bank,
+        tradeUniqueIdentifier=event.tvtic,
+        OptionalFieldsFill=details and _counterparty(details),
+        StrategyFields=event.legs,  # a leg's fields are in the wire's order
+        MiFIDFields=stamp.mifid(terms),
+        OptionalFieldsDerivatives=details and _valuation(details),
+    )
+
+
+def _counterparty(details: TradeDetails) -> list[tuple[str | None, ...]]:
+    # The one text of the interface that is padded with spaces.
+    return [(details.counterparty.ljust(FIRM_ID_SIZE), None, None, None)] if details.counterparty else []
+
+
+def _valuation(details: TradeDetails) -> list[tuple[int | None, ...]]:
+    entry = (
+        details.evaluated_price,
+        details.price_notation,
+        details.final_symbol_index,
+        details.final_execution_id,
+    )
+    return [entry] if any(value is not None for value in entry) else []
+
+
+def write_bust(event: TradeBust, stamp: Stamp) -> bytes:
+    fill, leg = event.fill, event.leg
+    busted = leg or fill
+    return stamp.encoders["TradeBustNotification"](
+        **stamp.outward(event.time),
+        firmID=fill.terms.firm,
+        symbolIndex=leg.symbol_index if leg else fill.terms.symbol_index,
+        eMM=fill.terms.emm,
+        executionID=busted.execution_id,
+        lastTradedPx=busted.price,
+        lastShares=busted.quantity,
+        lISTransactionID=(fill.details or NO_DETAILS).lis_transaction_id,
+        parentExecID=leg and fill.execution_id,
+        parentSymbolIndex=leg and fill.terms.symbol_index,
+        tradeUniqueIdentifier=busted.tvtic,
+        parentTradeUniqueIdentifier=leg and fill.tvtic,
+    )
+
+
+TRANSLATION: Final = Translation(writers={Fill: write_fill, TradeBust: write_bust})
