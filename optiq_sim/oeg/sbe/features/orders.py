@@ -118,18 +118,18 @@ def _clearing(message: Message) -> Clearing:
 
 
 def write_ack(event: Ack, stamp: Stamp) -> bytes:
-    # Every order comes this way, so the stamp's fields are spelled out: merging dictionaries is dearer.
+    # Every order comes this way, and a call with over 15 keywords costs twice as much.
     terms, request = event.terms, event.request
     return stamp.encoders["Ack"](
-        msgSeqNum=stamp.number,
-        firmID=terms.firm,
-        sendingTime=request and request.sending_time,
-        oEGINFromMember=request and request.gateway_in,
-        oEGOUTTimeToME=request and request.gateway_out,
-        bookIn=event.time,
-        bookOUTTime=stamp.book_out,
-        oEGINFromME=stamp.now,
-        oEGOUTToMember=stamp.now,
+        stamp.number,  # msgSeqNum
+        terms.firm,  # firmID
+        request and request.sending_time,  # sendingTime
+        request and request.gateway_in,  # oEGINFromMember
+        request and request.gateway_out,  # oEGOUTTimeToME
+        event.time,  # bookIn
+        stamp.book_out,  # bookOUTTime
+        stamp.now,  # oEGINFromME
+        stamp.now,  # oEGOUTToMember
         clientOrderID=request and request.client_order_id,
         origClientOrderID=None if request is terms else locating_id(request),
         symbolIndex=terms.symbol_index,

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from optiq_sim.engine.events import Fill, TradeBust, TradeDetails
+from optiq_sim.engine.events import Fill, LegFill, TradeBust, TradeDetails
 from optiq_sim.oeg.sbe.translation import Translation
 from optiq_sim.oeg.sbe.writing import Stamp
 
@@ -11,17 +11,19 @@ FIRM_ID_SIZE: Final = 8
 
 
 def write_fill(event: Fill, stamp: Stamp) -> bytes:
+    # Every trade comes this way, and a call with over 15 keywords costs twice as much.
     terms, details = event.terms, event.details
     return stamp.encoders["Fill"](
-        msgSeqNum=stamp.number,
-        firmID=terms.firm,
-        tradeTime=event.time,
-        bookOUTTime=stamp.book_out,
-        oEGINFromME=stamp.now,
-        oEGOUTToMember=stamp.now,
-        symbolIndex=terms.symbol_index,
-        eMM=terms.emm,
-        orderSide=terms.side,
+        stamp.number,  # msgSeqNum
+        terms.firm,  # firmID
+        event.time,  # tradeTime
+        stamp.book_out,  # bookOUTTime
+        stamp.now,  # oEGINFromME
+        stamp.now,  # oEGOUTToMember
+        None,  # clientOrderID
+        terms.symbol_index,  # symbolIndex
+        terms.emm,  # eMM
+        terms.side,  # orderSide
         tradeType=event.trade_type,
         tradeQualifier=event.qualifier,
         orderID=event.order_id,
@@ -34,10 +36,14 @@ def write_fill(event: Fill, stamp: Stamp) -> bytes:
         eSCBMembership=details and details.central_bank,
         tradeUniqueIdentifier=event.tvtic,
         OptionalFieldsFill=details and _counterparty(details),
-        StrategyFields=event.legs,  # a leg's fields are in the wire's order
+        StrategyFields=event.legs and [_leg_entry(leg) for leg in event.legs],
         MiFIDFields=stamp.mifid(terms),
         OptionalFieldsDerivatives=details and _valuation(details),
     )
+
+
+def _leg_entry(leg: LegFill) -> tuple[int | str, ...]:
+    return leg.price, leg.quantity, leg.symbol_index, leg.side, leg.execution_id, leg.tvtic
 
 
 def _counterparty(details: TradeDetails) -> list[tuple[str | None, ...]]:
