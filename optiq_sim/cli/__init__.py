@@ -11,6 +11,7 @@ COMMANDS = {
     "serve": "serve:serve",
     "ctl": "ctl:app",
     "config": "config:app",
+    "export": "export:app",
 }
 
 

@@ -1,8 +1,10 @@
 """Serves the control API of one exchange, in the caller's event loop."""
 
 import asyncio
+import os
+import socket
 from collections.abc import Collection
-from ipaddress import ip_address
+from ipaddress import IPv4Address, IPv6Address, ip_address
 from typing import Any, Self
 
 from starlette.types import Receive, Scope, Send
@@ -38,13 +40,17 @@ class ControlServer:
         if token is not None and not (token and all("!" <= character <= "~" for character in token)):
             raise StartupError("--token: must be printable ASCII with no spaces, and not empty")
         network = exchange.reference.settings.network
+        self._address = _resolve(network.host)
+        if token is None and not self._address.is_loopback:
+            raise StartupError(
+                f"on {network.host}, other machines can reach the control API, so it needs a token: "
+                "give --token or set OPTIQ_SIM_TOKEN"
+            )
+        if port is None:
+            port = 0 if exchange.options.ephemeral_ports else network.control_port
         self.exchange = exchange
-        self._host = network.host
-        self._port = (
-            port if port is not None else 0 if exchange.options.ephemeral_ports else network.control_port
-        )
-        self._token = token
-        self._guard = Guard(self._call, host_names=[self._host, *allowed_hosts], token=token)
+        self._port = port
+        self._guard = Guard(self._call, host_names=[network.host, *allowed_hosts], token=token)
         self._state = ServerState()
 
     @property
@@ -64,16 +70,10 @@ class ControlServer:
             timeout_keep_alive=KEEP_ALIVE_SECONDS,
         )
         config.load()
-        try:
-            self._server = await asyncio.get_running_loop().create_server(
-                lambda: H11Protocol(config, self._state, {}), self._host, self._port, start_serving=False
-            )
-            await self._listen()
-        except OSError as error:
-            raise StartupError(
-                f"The control API cannot listen on {self._host}:{self._port}: {error.strerror}. "
-                "Choose another port with --control-port, or use --ephemeral-ports."
-            ) from error
+        self._server = await asyncio.get_running_loop().create_server(
+            lambda: H11Protocol(config, self._state, {}), sock=self._bind()
+        )
+        self.url = _url(self._address, self._server.sockets[0].getsockname()[1])
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -86,23 +86,32 @@ class ControlServer:
         await asyncio.gather(*calls, return_exceptions=True)
         await self._server.wait_closed()
 
-    async def _listen(self) -> None:
+    def _bind(self) -> socket.socket:
+        family = socket.AF_INET if self._address.version == 4 else socket.AF_INET6
         try:
-            places = [(ip_address(s.getsockname()[0]), s.getsockname()[1]) for s in self._server.sockets]
-            if self._token is None and not all(address.is_loopback for address, _ in places):
-                raise StartupError(
-                    f"On {self._host}, other machines can reach the control API, so it needs a token: "
-                    "give --token or set OPTIQ_SIM_TOKEN."
-                )
-            await self._server.start_serving()
-        except BaseException:
-            self._server.close()
-            raise
-        address, port = places[0]
-        if address.is_unspecified:
-            address = ip_address("127.0.0.1" if address.version == 4 else "::1")
-        self.url = f"http://{address}:{port}" if address.version == 4 else f"http://[{address}]:{port}"
+            listener = socket.create_server((str(self._address), self._port), family=family)
+        except OSError as error:
+            raise StartupError(
+                f"cannot listen on {self._address}:{self._port} for the control API: "
+                f"{os.strerror(error.errno or 0)}; use --control-port or --ephemeral-ports"
+            ) from error
+        # Connections inherit this. Without it, an answer's body waits 40 ms behind its headers.
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, True)
+        return listener
 
     async def _call(self, scope: Scope, receive: Receive, send: Send) -> None:
         scope["state"] = {"control": self, "exchange": self.exchange}
         await application()(scope, receive, send)
+
+
+def _resolve(host: str) -> IPv4Address | IPv6Address:
+    try:
+        return ip_address(host if ":" in host else socket.gethostbyname(host))
+    except (OSError, ValueError, TypeError) as error:
+        raise StartupError(f"the host {host!r} is not an address or a known name") from error
+
+
+def _url(address: IPv4Address | IPv6Address, port: int) -> str:
+    if address.version == 4:
+        return f"http://{'127.0.0.1' if address.is_unspecified else address}:{port}"
+    return f"http://[{'::1' if address.is_unspecified else address}]:{port}"

@@ -52,6 +52,6 @@ async def list_endpoints(request: Request) -> Endpoints:
 
 @router.post("/reset")
 async def reset(exchange: Served) -> ClockReading:
-    """Back to the state at start-up: connections closed, books empty, the clock, numbers and ids restarted."""
+    """Back to start-up: connections closed, books empty, and the clock, numbers and ids restarted."""
     await exchange.reset()
     return await read_clock(exchange)
