@@ -11,6 +11,7 @@ from typing import Any, Final
 from optiq_codecs.fix.framing import seal
 from optiq_codecs.fix.model import Fields, Group, Layout, Member, Message
 from optiq_codecs.fix.notation import dictionary
+from optiq_codecs.fix.values import Text
 
 _Writer = Callable[[Any], bytes]
 
@@ -25,8 +26,8 @@ def encode(fields: Fields) -> bytes:
 
 
 def encode_body(message_type: str, fields: Fields) -> bytes:
-    """The fields between header and trailer. A group may be given as the bytes from `encode_group`."""
-    return _write(_message(message_type), fields)
+    """What follows the required header fields. A group may be given as the bytes from `encode_group`."""
+    return _write(_with_optional_header(message_type), fields)
 
 
 def encode_group(message_type: str, name: str, entries: Sequence[Fields]) -> bytes:
@@ -34,7 +35,20 @@ def encode_group(message_type: str, name: str, entries: Sequence[Fields]) -> byt
     return _writer(_message(message_type).by_name[name])(entries)
 
 
-@cache
+def fit(name: str, value: Any) -> Any:
+    """A value from another protocol as the field can carry it, or None where FIX has no form for it."""
+    if value is None:
+        return None
+    kind = dictionary().by_name[name].kind
+    if isinstance(kind, Text) and isinstance(value, str):
+        value = value.replace("\x01", " ").encode(errors="replace")[: kind.length_max].decode(errors="ignore")
+    try:
+        kind.write(value)
+    except ValueError:
+        return None
+    return value
+
+
 def _message(message_type: str) -> Message:
     if message_type not in dictionary().messages:
         raise ValueError(f"MsgType {message_type!r} is not one of Optiq's")
@@ -45,6 +59,13 @@ def _message(message_type: str) -> Message:
 def _with_header(message_type: str) -> Layout:
     message = _message(message_type)
     header = [member for member in dictionary().header.members if member.field.name not in _FRAMING]
+    return Layout(message.name, (*header, *message.members))
+
+
+@cache
+def _with_optional_header(message_type: str) -> Layout:
+    message = _message(message_type)
+    header = [member for member in dictionary().header.members if not member.required]
     return Layout(message.name, (*header, *message.members))
 
 

@@ -70,3 +70,7 @@ class Dictionary:
     header: Layout
     trailer: Layout
     messages: dict[str, Message]  # by MsgType
+
+    @cached_property
+    def by_name(self) -> dict[str, Field]:
+        return {field.name: field for field in self.fields.values()}
