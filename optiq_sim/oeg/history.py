@@ -3,6 +3,7 @@
 import logging
 import marshal
 import tempfile
+import weakref
 from collections.abc import Iterator
 from typing import IO, Final, Protocol
 
@@ -59,6 +60,7 @@ class SpillingHistory:
         try:
             if self._file is None:
                 self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
+                weakref.finalize(self, self._file.close)
             self._file.seek(self._file_bytes)
             if self._file.write(packed) != len(packed):
                 raise OSError("the disk is full")
