@@ -9,6 +9,8 @@ from optiq_sim.engine.events import Event, Reject, Report, UserNotification
 from optiq_sim.engine.refusals import UnknownTarget
 from optiq_sim.engine.requests import Request
 from optiq_sim.oeg.connection import Connection, LogoutReason, Transport
+from optiq_sim.oeg.drop_copy import DropCopy
+from optiq_sim.oeg.fix import FixConnection
 from optiq_sim.oeg.hub import Hub
 from optiq_sim.oeg.router import Router
 from optiq_sim.oeg.sbe import SbeConnection, SbeEndpoint, dialect
@@ -19,7 +21,6 @@ from optiq_sim.reference.members import Access, Segment
 log = logging.getLogger(__name__)
 
 NEWCOMERS_MAX: Final = 256
-PROTOCOLS: dict[str, Callable[[Hub, Transport, int], Connection]] = {"sbe": SbeConnection}
 
 
 class Gateway:
@@ -34,6 +35,12 @@ class Gateway:
         market_now: Callable[[], int],
     ) -> None:
         self._hub = Hub(reference, segments, Router(submit, market_now), market_now, SbeEndpoint)
+        self._drop_copy = DropCopy(self._hub)
+        self._protocols: dict[str, Callable[[Hub, Transport, int], Connection]] = {
+            "sbe": SbeConnection,
+            "fix": FixConnection,
+            "drop_copy": self._drop_copy.connect,
+        }
         dialect(reference.settings.gateway.template, None)  # a bad template must stop the start, not a logon
 
     def connect(self, protocol: str, partition: int, transport: Transport, wall_ns: int) -> Connection:
@@ -42,7 +49,7 @@ class Gateway:
         hub.wall_ns = wall_ns
         if len(hub.newcomers) >= NEWCOMERS_MAX:
             next(iter(hub.newcomers)).abort("too many connections have not logged on")
-        connection = PROTOCOLS[protocol](hub, transport, partition)
+        connection = self._protocols[protocol](hub, transport, partition)
         hub.connections[connection] = hub.newcomers[connection] = None
         return connection
 
@@ -60,6 +67,7 @@ class Gateway:
                     self._notify(segment, event, book_out, now)
             except Exception:
                 log.exception("fault while reporting %r", event)
+        self._drop_copy.publish(segment, events, book_out)
 
     def flush(self) -> None:
         self._hub.flush()
@@ -71,12 +79,14 @@ class Gateway:
             release()
         for connection in list(hub.connections):
             connection.on_timer(wall_ns)
+        self._drop_copy.on_timer()
         hub.flush()
 
     def start_day(self, day: date) -> None:
         """Numbers restart and history is dropped, so whoever is still logged on is logged out first."""
         self.end_day()
         self._forget_sessions()
+        self._drop_copy.start_day()
         self._hub.in_service = True
 
     def end_day(self) -> None:
@@ -92,6 +102,7 @@ class Gateway:
             connection.abort("the exchange was reset")
         hub.router.clear()
         hub.enabled.clear()
+        self._drop_copy.reset()
         hub.in_service = False
         self._forget_sessions()
 
@@ -103,9 +114,11 @@ class Gateway:
     def log_out(self, access: int, partition: int | None = None) -> int:
         """Logs out an access, or one of its sessions, for Market Operations. Returns how many were on."""
         sessions = [s for s in self._sessions_of(self._access(access)) if partition in (None, s.id.partition)]
-        if partition is not None and not sessions:
+        copy = self._drop_copy.connection_of(access)
+        copies = [copy] if copy and partition in (None, copy.partition) else []
+        if partition is not None and not sessions and not copies:
             raise UnknownTarget(f"access {access} has no session on partition {partition}")
-        connections = [session.connection for session in sessions if session.connection]
+        connections = [session.connection for session in sessions if session.connection] + copies
         for connection in connections:
             connection.log_out(LogoutReason.MARKET_OPERATIONS)
         self.flush()

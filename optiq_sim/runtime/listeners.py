@@ -103,13 +103,20 @@ class _Client(asyncio.Protocol):
         self._connection.resume_writing()
 
 
+def _drop_copy_partitions(reference: Reference, segments: Sequence[Segment]) -> dict[str, int]:
+    settings = reference.settings.gateway
+    derivatives = ("derivatives", settings.drop_copy_derivatives_partition)
+    cash = ("cash", settings.drop_copy_cash_partition)
+    return dict(derivatives if segment.derivatives else cash for segment in segments)
+
+
 async def open_listeners(
     gateway: Gateway, reference: Reference, segments: Sequence[Segment], *, ephemeral: bool
 ) -> Listeners:
     """Raises StartupError, with nothing left open, for a busy port or a bad address."""
     network = reference.settings.network
     listeners = Listeners(gateway, network.host, ephemeral)
-    port_bases = {"sbe": network.sbe_port_base}
+    port_bases = {"sbe": network.sbe_port_base, "fix": network.fix_port_base}
     try:
         for segment in segments:
             for partition in segment.partitions:
@@ -117,6 +124,9 @@ async def open_listeners(
                     address = await listeners.listen(protocol, partition, base + partition)
                     entry = {"segment": segment.name, "partition": partition, "protocol": protocol}
                     listeners.order_entry.append(entry | address)
+        for market, partition in _drop_copy_partitions(reference, segments).items():
+            address = await listeners.listen("drop_copy", partition, network.fix_port_base + partition)
+            listeners.drop_copy.append({"market": market, "partition": partition} | address)
     except StartupError:
         await listeners.close()
         raise
