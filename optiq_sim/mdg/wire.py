@@ -6,9 +6,10 @@ from struct import Struct
 from typing import Any, Final, TypeVar
 
 from optiq_codecs.packets import BODY_SIZE_MAX
-from optiq_codecs.sbe import Encoder, market_data_schema
+from optiq_codecs.sbe import Encoder, SchemaError, market_data_schema
 from optiq_codecs.sbe.framing import HEADER_SIZE
 from optiq_codecs.sbe.model import ENTRY_COUNT_MAX, Block, FieldType
+from optiq_sim.reference import ConfigError
 from optiq_sim.reference.config.settings import FeedSettings
 
 _Item = TypeVar("_Item")
@@ -35,9 +36,16 @@ class Wire:
     """Generated decoders throw on a value that their template lacks, so an older version withholds it."""
 
     def __init__(self, settings: FeedSettings) -> None:
-        schema = market_data_schema(settings.template)
-        self.schema: Final = schema.at_version(settings.sbe_version or schema.version)
         self._current = market_data_schema()
+        try:
+            schema = market_data_schema(settings.template)
+        except SchemaError as error:
+            raise ConfigError(str(error), ("feed", "template")) from None
+        self.schema: Final = schema.at_version(settings.sbe_version or schema.version)
+        theirs, ours = (each.encoder("MarketUpdate")()[HEADER_SIZE:] for each in (self.schema, self._current))
+        if theirs != ours:
+            # Its entries are written by the built-in layout, which no version so far has changed.
+            raise ConfigError("its MarketUpdate differs from version 367's", ("feed", "template"))
 
     def withheld(self, enum: str) -> frozenset[int | str]:
         """The values of an enum that are newer than the published version."""

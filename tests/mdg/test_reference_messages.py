@@ -6,9 +6,10 @@ from datetime import date, time
 import pytest
 
 from optiq_sim.engine import events
+from optiq_sim.reference import ConfigError
 from optiq_sim.reference.patterns import Pattern, Phase
 from tests.mdg.rig import DAY, FCE, M1, NOW, REFERENCE, Rig, change, entry, names, status, trade
-from tests.support.official import VERSIONS, independent_decode
+from tests.support.official import VERSIONS, independent_decode, official_template
 
 PATTERN = Pattern(7, "test", (Phase(time(7, 30), 3, 1, 1), Phase(time(8), 4, 1, 1, random_uncrossing=True)))
 
@@ -176,3 +177,18 @@ def test_each_official_template_reads_its_own_version(version):
     decoded = [independent_decode("mdg", frame, version) for frame in rig.frames("REFT")]
     assert [each.header["version"] for each in decoded] == [version] * 3
     assert decoded[2].value["tradeUniqueIdentifier"] == "TVTIC1"
+
+
+def test_an_official_template_writes_the_same_bytes_as_its_pinned_version():
+    rigs = Rig("sbe_version = 339").start(), Rig(f"template = '{official_template('mdg', 339)}'").start()
+    for rig in rigs:
+        rig.publish(events.ContractListed(NOW, FCE, DAY), trade(), status(), change(depth=[entry(3, 1, 2)]))
+
+    assert rigs[0].datagrams == rigs[1].datagrams
+
+
+def test_a_file_that_is_no_template_is_named(tmp_path):
+    (template := tmp_path / "mdg.xml").write_text("not XML")
+
+    with pytest.raises(ConfigError, match=r"feed\.template: .*mdg\.xml"):
+        Rig(f"template = '{template}'")
