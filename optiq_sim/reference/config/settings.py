@@ -51,6 +51,16 @@ class FeedSettings(Table):
     sbe_version: SbeVersion | None = key("Publish in this older SBE version.", None)
     template: Path | None = key("Euronext's market data XML template, relative to this file.", None)
     health_seconds: Seconds = key("Time between Start Of Day, Health Status or End Of Day messages.", 2)
+    snapshot_seconds: Seconds = key("Time between the end of one snapshot cycle and the next.", 2)
+    megabits_per_second: float | None = key(
+        "Shape each channel to this bandwidth, as Euronext's 100 Mbps channels are.",
+        None,
+        ge=0.01,
+        le=100_000,
+    )
+    unicast_line_b_offset: int = key(
+        "With unicast, line B goes to the channel's port plus this.", 1000, ge=1, le=60_000
+    )
 
 
 class Settings(Table):
