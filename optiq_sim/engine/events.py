@@ -21,6 +21,13 @@ class Event:
 
 
 @dataclass(slots=True)
+class MarkerReached(Event):
+    """Every request that was queued ahead of the `Marker` has been answered."""
+
+    number: int
+
+
+@dataclass(slots=True)
 class Report(Event):
     session: SessionId  # the recipient
 
@@ -47,6 +54,7 @@ class Ack(OrderReport):
 class Kill(OrderReport):
     request: MemberRequest | None  # the cancel request that this answers; None for every other cause
     reason: int
+    phase: int  # AckPhase
 
 
 class LegFill(NamedTuple):
@@ -56,6 +64,7 @@ class LegFill(NamedTuple):
     side: int  # the recipient's own
     execution_id: int
     tvtic: str
+    contract_symbol_index: int
 
 
 @dataclass(frozen=True, slots=True)

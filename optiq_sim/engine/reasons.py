@@ -16,7 +16,6 @@ AMBIGUOUS_ORDER = reason("ambiguous_order", 1910, "Several live orders have this
 WRONG_LP_ROLE = reason("wrong_lp_role", 1911, "The liquidity provider role does not apply here")
 CAPACITY_MISMATCH = reason("capacity_mismatch", 1912, "The trading capacity does not go with the account")
 SEVERAL_STP_TYPES = reason("several_stp_types", 1913, "More than one self-trade prevention type is set")
-BAD_STOP_PRICE = reason("bad_stop_price", 1914, "The last traded price has already reached the stop price")
 CLIENT_ORDER_ID_TRADED = reason("client_order_id_traded", 1915, "An order with this id has traded today")
 CLIENT_ORDER_ID_RANGE = reason("client_order_id_range", 1916, "The id is outside the service bureau's range")
 

@@ -46,7 +46,7 @@ def error_codes(renumbered: Mapping[str, int]) -> dict[str, int]:
 
 
 class Refusal(Exception):
-    """Raised before a member's request has changed anything. The wire gets the code; the log gets the text."""
+    """Raised before a member's request has changed anything. The wire gets the code, the log the text."""
 
     def __init__(self, reason: Reason, explanation: str, collar: tuple[int, int] | None = None) -> None:
         super().__init__(explanation)

@@ -33,6 +33,13 @@ class SessionLost(Request):
     session: SessionId
 
 
+@dataclass(slots=True)
+class Marker(Request):
+    """Comes back as `MarkerReached`, so that a gateway's own answer keeps its place among the market's."""
+
+    number: int
+
+
 @dataclass(frozen=True, slots=True)
 class Clearing:
     """Post-trade data. The market stores it and the drop copy shows it."""

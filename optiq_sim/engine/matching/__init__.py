@@ -1,0 +1,1 @@
+"""How orders become trades."""

@@ -1,0 +1,1 @@
+"""Members' order requests, and the checks on them."""

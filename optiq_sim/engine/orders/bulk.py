@@ -1,0 +1,102 @@
+"""Requests that reach many orders: mass cancel, ownership, and cancel on disconnect."""
+
+from optiq_sim.engine import reasons
+from optiq_sim.engine.book.order import Order
+from optiq_sim.engine.events import MassCancelAck, OwnershipAck
+from optiq_sim.engine.market import Market
+from optiq_sim.engine.orders.admission import TO_CANCEL, Admission, check_open, closed, find_order, is_lit
+from optiq_sim.engine.refusals import Refusal
+from optiq_sim.engine.requests import MassCancel, OwnershipRequest, SessionLost
+from optiq_sim.engine.vocabulary import AckType, KillReason
+from optiq_sim.reference.vocabulary import Instruction
+
+
+class BulkRequests:
+    def __init__(self, market: Market, admission: Admission) -> None:
+        self.market = market
+        self.admission = admission
+        market.handle(MassCancel, self.mass_cancel)
+        market.handle(OwnershipRequest, self.take_ownership)
+        market.handle(SessionLost, self.cancel_on_disconnect)
+
+    def mass_cancel(self, request: MassCancel) -> None:
+        market = self.market
+        self.admission.firm(request)
+        if request.partition is not None and request.access is None:
+            raise Refusal(reasons.MISSING_TARGET, "a partition filter needs a logical access")
+        orders = [order for order in self._in_scope(request) if _passes_filters(order, request)]
+        market.emit(MassCancelAck(market.now, request.session, request, -1))
+        count = market.kill_all(orders, KillReason.CLIENT)
+        market.emit(MassCancelAck(market.now, request.session, request, count))
+
+    def _in_scope(self, request: MassCancel) -> list[Order]:
+        market = self.market
+        if request.group_code is not None:
+            raise Refusal(reasons.UNEXPECTED_FIELD, "derivatives have no instrument groups")
+        if request.symbol_index is None:
+            raise Refusal(reasons.MISSING_TARGET, "a mass cancel needs an instrument or a contract")
+        book = market.books.get(request.symbol_index)
+        if book is not None:
+            self.admission.check_rights(request, book.product)
+            check_open(book, TO_CANCEL)
+            return [*book.orders.get(request.firm, {}).values()]
+        product = self.admission.product(request)
+        if product.central.order_entry not in TO_CANCEL:
+            raise closed(product.contract.product, product.central.state, product.central.order_entry)
+        return [
+            order
+            for order in market.orders_of(request.firm, [product])
+            if order.book.order_entry in TO_CANCEL
+        ]
+
+    def take_ownership(self, request: OwnershipRequest) -> None:
+        market = self.market
+        self.admission.firm(request)
+        book = self.admission.book(request)
+        if request.order_id is not None or request.original_client_order_id is not None:
+            orders = [find_order(book, request)]
+        elif request.access is None:
+            raise Refusal(reasons.MISSING_TARGET, "an ownership request needs an order or a logical access")
+        else:
+            orders = [
+                order
+                for order in book.orders.get(request.firm, {}).values()
+                if _owned_by(order, request) and order.terms.emm == request.emm and not order.terms.is_quote
+            ]
+        market.emit(OwnershipAck(market.now, request.session, request, -1))
+        for order in orders:
+            order.owner = request.session
+            market.acknowledge(order, AckType.OWNERSHIP, request)
+            book.changed(order)
+        market.emit(OwnershipAck(market.now, request.session, request, len(orders)))
+
+    def cancel_on_disconnect(self, request: SessionLost) -> None:
+        market = self.market
+        orders = [
+            order
+            for firm in market.reference.accesses[request.session.access].firms
+            for order in market.orders_of(firm)
+            if order.owner == request.session
+            and order.entered == market.day
+            and (order.terms.is_quote or not order.terms.instructions & Instruction.PERSIST.value)
+        ]
+        market.kill_each(orders, KillReason.DISCONNECTED)
+
+
+def _owned_by(order: Order, request: MassCancel | OwnershipRequest) -> bool:
+    return (
+        request.access in (None, order.owner.access)
+        and request.partition in (None, order.owner.partition)
+        and is_lit(request.order_category)
+    )
+
+
+def _passes_filters(order: Order, request: MassCancel) -> bool:
+    terms = order.terms
+    return (
+        _owned_by(order, request)
+        and request.emm in (None, terms.emm)
+        and request.side in (None, terms.side)
+        and request.account_type in (None, terms.account_type)
+        and request.target_execution_code in (None, terms.execution_code)
+    )

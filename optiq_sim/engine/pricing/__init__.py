@@ -1,0 +1,1 @@
+"""Underlyings and fair values."""

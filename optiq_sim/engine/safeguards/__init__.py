@@ -1,0 +1,1 @@
+"""What keeps trades near a fair price."""
