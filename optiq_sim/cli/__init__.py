@@ -10,6 +10,7 @@ import typer
 COMMANDS = {
     "serve": "serve:serve",
     "ctl": "ctl:app",
+    "watch": "watch:watch",
     "config": "config:app",
     "export": "export:app",
 }

@@ -8,6 +8,7 @@ from optiq_sim.control.problems import Problem, answer_problems
 from optiq_sim.control.routes import (
     clock,
     contracts,
+    feed,
     instruments,
     members,
     monitoring,
@@ -29,6 +30,7 @@ ROUTERS = (
     trades.router,
     underlyings.router,
     members.router,
+    feed.router,
 )
 
 

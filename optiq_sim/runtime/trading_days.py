@@ -74,13 +74,13 @@ class TradingDays:
 
     def _roll(self, day: date) -> None:
         """Nobody is disconnected, and no sequence number restarts."""
+        log.info("Trading day %s rolls into %s", self.today, day)
         self._open(day)
         self._tell_partitions(EndDay())
         self._tell_partitions(StartDay(day))
 
     def _open(self, day: date) -> None:
         # The next turn is planned first, so that a fault in this one cannot make it repeat for ever.
-        log.info("Trading day %s starts", day)
         self.today = day
         if self._always_open:
             self._plan(day + DAY, MIDNIGHT, partial(self._roll, day + DAY))
@@ -88,7 +88,7 @@ class TradingDays:
             self._plan(day, self._calendar.ends_at, partial(self._end, self._calendar.next_trading_day(day)))
 
     def _end(self, next_day: date) -> None:
-        log.info("Trading day %s ends", self.today)
+        log.info("Trading day %s ends; the next is %s", self.today, next_day)
         self.today = None
         self._await_start(next_day)
         self._tell_partitions(EndDay())

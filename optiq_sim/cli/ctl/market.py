@@ -209,3 +209,9 @@ def corporate_action(
     operator = operator_of(context)
     path = f"contracts/{operator.contract(contract)}/corporate-action"
     operator.show(operator.post(path, price_ratio=price_ratio))
+
+
+@app.command(rich_help_panel=PRICES)
+def snapshot(context: Context) -> None:
+    """Send a whole snapshot cycle on the feed now."""
+    operator_of(context).post("feed/snapshot")
