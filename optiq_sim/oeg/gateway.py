@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Final
 
-from optiq_sim.engine.events import Event, Reject, Report, UserNotification
+from optiq_sim.engine.events import Event, MarkerReached, Reject, Report, UserNotification
 from optiq_sim.engine.refusals import UnknownTarget
 from optiq_sim.engine.requests import Request
 from optiq_sim.oeg.connection import Connection, LogoutReason, Transport
@@ -63,6 +63,9 @@ class Gateway:
                         if type(event) is Reject:
                             self._explain(session, event)
                         session.endpoint.deliver(event, book_out, now)
+                elif type(event) is MarkerReached:
+                    hub.router.marker_reached(event.number)
+                    now = hub.market_now()  # what was just sent read the clock for itself
                 elif type(event) is UserNotification:
                     self._notify(segment, event, book_out, now)
             except Exception:

@@ -1,8 +1,16 @@
 """Takes requests to their partitions, in batches and in order."""
 
 from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from itertools import count
 
-from optiq_sim.engine.requests import MemberRequest, Request
+from optiq_sim.engine.requests import Marker, MemberRequest, Request
+
+
+@dataclass(slots=True)
+class _Waiting:
+    markers: int
+    action: Callable[[], None]
 
 
 class Router:
@@ -10,6 +18,8 @@ class Router:
         self._submit = submit
         self._market_now = market_now
         self._batches: dict[int, list[Request]] = {}
+        self._waiting: dict[int, _Waiting] = {}
+        self._numbers = count(1)
 
     def add(self, partition: int, request: Request) -> None:
         try:
@@ -18,7 +28,21 @@ class Router:
             self._batches[partition] = [request]
 
     def after(self, partitions: Collection[int], action: Callable[[], None]) -> None:
-        action()
+        """Runs the action once the partitions have answered every request added so far."""
+        if not partitions:
+            action()
+            return
+        number = next(self._numbers)
+        self._waiting[number] = _Waiting(len(partitions), action)
+        for partition in partitions:
+            self.add(partition, Marker(number))
+
+    def marker_reached(self, number: int) -> None:
+        if waiting := self._waiting.get(number):
+            waiting.markers -= 1
+            if not waiting.markers:
+                del self._waiting[number]
+                waiting.action()
 
     def flush(self) -> None:
         if not self._batches:
@@ -33,3 +57,4 @@ class Router:
 
     def clear(self) -> None:
         self._batches.clear()
+        self._waiting.clear()
