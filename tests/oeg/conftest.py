@@ -1,0 +1,8 @@
+import pytest
+
+from tests.support.gateway import Bench
+
+
+@pytest.fixture
+def bench():
+    return Bench()
