@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 try:
     from pytest_asyncio import fixture as async_fixture
 except ImportError:  # another plugin, such as anyio's, may run asynchronous fixtures
-    from pytest import fixture as async_fixture  # type: ignore[assignment]  # noqa: PT013
+    from pytest import fixture as async_fixture  # type: ignore[no-redef]  # noqa: PT013
 
 
 def pytest_configure(config: pytest.Config) -> None:

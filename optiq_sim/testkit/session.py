@@ -31,7 +31,7 @@ class Session:
         self.wire = wire
         self.timeout = TIMEOUT_SECONDS
         self.history: deque[Report] = deque(maxlen=REPORTS_KEPT)
-        self._address = host, port
+        self.address = host, port
         self._control = control
         self._unread: deque[Report] = deque(maxlen=REPORTS_KEPT)
         self._watchers: list[Callable[[Report], None]] = []
@@ -66,9 +66,9 @@ class Session:
         if self._day_ended:
             self.restart_numbers()
         try:
-            reader, self._writer = await asyncio.open_connection(*self._address)
+            reader, self._writer = await asyncio.open_connection(*self.address)
         except OSError as error:
-            raise Disconnected(f"{self} cannot connect to port {self._address[1]}: {error}") from None
+            raise Disconnected(f"{self} cannot connect to port {self.address[1]}: {error}") from None
         self._logged_on, self._logon_refusal, self._failure = False, None, None
         self._tasks = [asyncio.create_task(self._read(reader)), asyncio.create_task(self._keep_alive())]
         self.send_bytes(self.wire.logon(overrides or {}))

@@ -123,7 +123,7 @@ class Kill(Report):
     original_client_order_id: int | None = None
 
 
-@expectation("reject", "reason")
+@expectation("reject", "code")
 @dataclass(kw_only=True, repr=False)
 class Reject(Report):
     code: int | None
