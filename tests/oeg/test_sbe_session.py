@@ -7,6 +7,7 @@ from optiq_sim.engine.refusals import UnknownTarget
 from optiq_sim.engine.requests import NewOrder, SessionId, SessionLost
 from optiq_sim.oeg import connection
 from optiq_sim.oeg.gateway import NEWCOMERS_MAX
+from optiq_sim.reference import ConfigError
 from tests.support.gateway import ASL, DAY, FCE, TO1, Bench, frame, logon, names, order, with_header
 from tests.support.official import official_template
 
@@ -246,3 +247,9 @@ def test_pinned_access_is_answered_in_its_version():
 def test_members_own_template_replaces_ours():
     peer = Bench(f"gateway.template = '{official_template('oeg', 339)}'").log_on()
     assert [(ack.message_name, ack.acting_version) for ack in peer.send(order())] == [("Ack", 339)]
+
+
+def test_unusable_template_stops_the_start_and_names_its_key(tmp_path):
+    (tmp_path / "wrong.xml").write_text("<a/>")
+    with pytest.raises(ConfigError, match=r"gateway\.template.*wrong\.xml"):
+        Bench(f"gateway.template = '{tmp_path / 'wrong.xml'}'")

@@ -7,12 +7,13 @@ from importlib import import_module
 from pathlib import Path
 from typing import Final
 
-from optiq_codecs.sbe import Message, Schema, order_entry_schema
+from optiq_codecs.sbe import Message, Schema, SchemaError, order_entry_schema
 from optiq_sim.engine.reasons import BAD_GROUP_COUNT, INVALID_VALUE, MISSING_FIELD
 from optiq_sim.engine.refusals import Refusal
 from optiq_sim.oeg.sbe import features
 from optiq_sim.oeg.sbe.translation import Reader, Translation
 from optiq_sim.oeg.sbe.writing import Encoders
+from optiq_sim.reference import ConfigError
 
 AT_MOST_ONE: Final = range(2)
 
@@ -59,7 +60,10 @@ class Dialect:
 @cache
 def dialect(template: Path | None, reply_version: int | None) -> Dialect:
     """None stands for the built-in template, and for the template's own version."""
-    schema = order_entry_schema(template)
+    try:
+        schema = order_entry_schema(template)
+    except SchemaError as error:
+        raise ConfigError(str(error), ("gateway", "template")) from None
     reply_schema = schema if reply_version is None else schema.at_version(reply_version)
     return Dialect(schema, reply_schema, Translation.join(list(_translations())))
 
