@@ -78,6 +78,16 @@ def random_operation(random, partition, view):
     )
 
 
+def start_afresh(partition, symbols):
+    """Ends a long interruption, which would leave the rest of the run with nothing to check."""
+    events = partition.send(operations.CancelOrders())
+    events += partition.send(operations.SetPhase(partition.contract.symbol_index, BookState.CONTINUOUS))
+    for symbol in symbols:
+        with suppress(ImpossibleOperation):
+            events += partition.send(operations.Reopen(symbol))
+    return events
+
+
 @pytest.mark.parametrize(
     ("product", "config", "interruptions"),
     [
@@ -96,8 +106,8 @@ def test_no_trade_prints_outside_a_safeguard(product, config, interruptions):
         for step in range(700):
             view, action = partition.inspector.instrument(random.choice(symbols)), random.random()
             events = []
-            if step % 100 == 0:
-                events = partition.send(operations.CancelOrders())  # keeps the books, and the test, small
+            if step % 40 == 0 and view.state != BookState.CONTINUOUS:
+                events = partition.wait(200) + start_afresh(partition, symbols)
             elif action < 0.93:
                 events = random_order(random, partition, view, drift=0.8 if step // 150 % 2 else 0.2)
             elif action < 0.96:
