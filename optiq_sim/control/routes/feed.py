@@ -5,7 +5,7 @@ from fastapi import APIRouter
 from optiq_sim.control.fields import Served
 from optiq_sim.control.routes.clock import ClockReading, read_clock
 
-router = APIRouter(prefix="/feed", tags=["feed"])
+router = APIRouter(prefix="/v1/feed", tags=["feed"])
 
 
 @router.post("/snapshot")
