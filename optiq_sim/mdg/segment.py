@@ -26,7 +26,7 @@ class SegmentFeed:
         self._snapshots = Snapshots(self.out, send, market_now)
         self._now = market_now
         self._health_ns = round(reference.settings.feed.health_seconds * 1e9)
-        self._snapshot_ns = 2 * 10**9
+        self._snapshot_ns = round(reference.settings.feed.snapshot_seconds * 1e9)
         self._beat_at: int | None = None  # on the wall clock; None until the timer has told the time
         self._snapshot_at: int | None = None
         self.reset()

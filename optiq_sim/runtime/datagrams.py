@@ -45,6 +45,8 @@ class Datagrams:
             for channel in reference.channels:
                 if channel.segment in segments:
                     self._addresses[channel] = self._choose_addresses(channel, host, ephemeral)
+                    if rate := reference.settings.feed.megabits_per_second:
+                        self._shapers[channel] = Shaper(rate)
             self._require_distinct_addresses()
             self._sockets = self._sockets.pop_all()
 
@@ -124,7 +126,7 @@ class Datagrams:
         port = self._hold_free_port() if ephemeral else channel.id
         if host is None:
             return tuple((group, port) for group in channel.groups)
-        line_b = self._hold_free_port() if ephemeral else port + 1000
+        line_b = self._hold_free_port() if ephemeral else port + self._settings.feed.unicast_line_b_offset
         if line_b > _PORT_MAX:
             raise StartupError(
                 f"feed.unicast_line_b_offset puts line B of channel {channel.id} on port {line_b}"

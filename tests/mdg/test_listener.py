@@ -127,6 +127,8 @@ def test_fixed_ports_are_the_channel_ids():
         ("", "", "needs a host"),
         ("", "a\0b", "is not an IPv4 address"),
         ('network.multicast_interface = "192.0.2.1"', None, "network.multicast_interface 192.0.2.1"),
+        ("feed.unicast_line_b_offset = 1", "127.0.0.1", "channels 11110 and 11111 would share"),
+        ("feed.unicast_line_b_offset = 60000", "127.0.0.1", "on port 71110"),
     ],
 )
 def test_a_bad_address_is_named(settings, unicast, cause):
@@ -232,3 +234,14 @@ async def test_wait_for_takes_one_message_and_leaves_the_rest(rig):
         assert names(feed.drain()) == ["StartOfDay"]
         with pytest.raises(NoAnswer):
             await feed.wait_for(lambda _: True, timeout=0.001)
+
+
+async def test_a_shaped_channel_delivers_everything_later(stack):
+    rig = Wired(stack, "megabits_per_second = 10")
+    async with FeedListener(rig.sockets.market_data, packs=["FBMU"]) as feed:
+        rig.start().publish(*(bid(1, price) for price in range(500)))
+        assert len(feed.book(M1.symbol_index).bids) < 500
+
+        await feed.wait_until(lambda: len(feed.log) == 501)
+
+        assert not feed.gaps

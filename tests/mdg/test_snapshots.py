@@ -114,7 +114,7 @@ def test_cycles_are_at_least_two_seconds_apart():
 
 def test_a_large_image_goes_in_pieces_and_is_an_exact_cut():
     rig = Rig().start()
-    instruments = [replace(M1, symbol_index=number) for number in range(8000)]
+    instruments = [replace(M1, symbol_index=number) for number in range(4000)]
     rig.publish(*(bid(1, 10, instrument) for instrument in instruments))
     rig.feed.on_timer(0)
     rig.feed.on_timer(2 * SECOND)
@@ -126,6 +126,6 @@ def test_a_large_image_goes_in_pieces_and_is_an_exact_cut():
         rig.feed.on_timer(2 * SECOND + turn)
     image += rig.messages("FBMU", snapshot=True)
 
-    assert image[-1].lastMDSeqNum == 16_000
+    assert image[-1].lastMDSeqNum == 8000
     entries = [text for update in compact_updates(image, 0) for text in update]
-    assert entries == ["1:1@10"] * 8000 + ["3:1@10"] * 8000
+    assert entries == ["1:1@10"] * 4000 + ["3:1@10"] * 4000

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain
+from itertools import chain, groupby
 from struct import Struct
 from typing import Final
 
@@ -11,7 +11,9 @@ from optiq_sim.engine.events import Update
 from optiq_sim.engine.vocabulary import UpdateType
 
 _GROUP: Final = market_data_schema().messages["MarketUpdate"].used_groups["Updates"]
-_pack: Final = Struct(f"<{_GROUP.struct_codes}").pack
+_ENTRY: Final = Struct(f"<{_GROUP.struct_codes}")
+_pack: Final = _ENTRY.pack
+_unpack: Final = _ENTRY.unpack
 _NO_ORDERS, _NO_PRICE, _NO_QUANTITY = (field.type.null for field in _GROUP.fields[2:])
 _ORDERS_MAX: Final = _GROUP.fields[2].type.numbers[-1]
 
@@ -115,12 +117,15 @@ class BookMemory:
     def cut_depth(self) -> Iterator[bytes]:
         """Every bid level, then every offer level. Each book's come best first."""
         bids, offers = (
-            list(map(dict.copy, filter(None, side.values()))) for side in (self._bids, self._offers)
+            list(chain.from_iterable(map(dict.values, side.values()))) for side in (self._bids, self._offers)
         )
         return chain(_best_first(bids, -1), _best_first(offers, 1))
 
 
-def _best_first(books: list[_Levels], direction: int) -> Iterator[bytes]:
-    for levels in books:
-        for price in sorted(levels, key=lambda price: (price is not None, direction * (price or 0))):
-            yield levels[price]
+def _best_first(entries: list[bytes], direction: int) -> Iterator[bytes]:
+    def rank(entry: bytes) -> tuple[bool, int]:
+        price = _unpack(entry)[3]
+        return price != _NO_PRICE, direction * price
+
+    for _, levels in groupby(entries, key=lambda entry: _unpack(entry)[1]):
+        yield from sorted(levels, key=rank)
