@@ -34,6 +34,11 @@ OPERATOR_VERBS: Final[dict[str, Route]] = {
     "move": Route("PATCH", "/v1/underlyings/{name}", "name price"),
     "cancel_orders": Route("POST", "/v1/orders/cancel", "symbol_index"),
     "bust": Route("POST", "/v1/trades/bust", "symbol_index execution_id"),
+    "log_out_access": Route("POST", "/v1/accesses/{name}/logout", "name"),
+    **{
+        f"{action}_firm": Route("POST", "/v1/firms/{name}/kill-switch", "name", {"action": action})
+        for action in ("suspend", "kill", "clear")
+    },
     **{method.lower(): Route(method, "{path}", "path") for method in ("POST", "PATCH", "PUT", "DELETE")},
 }
 _SUSPEND_CONTRACT: Final = Route("POST", "/v1/contracts/{contract}/phase", "target", {"phase": "suspended"})

@@ -193,7 +193,7 @@ class _Player:
         messages = self._feed.drain()
         writer = public.FeedWriter(self._names, self._scenario.reference.calendar.zone)
         if step.feed is not None:
-            lines = list(writer.feed(messages, every_mechanism=any("emm=" in line for line in step.feed)))
+            lines = list(writer.feed(messages, step.feed))
             yield from self._compare(
                 ["feed"], step.feed, partial(public.parse_feed, names=self._names), lines
             )

@@ -94,7 +94,7 @@ def _facts(pattern: re.Pattern[str], text: str, example: str, keys: Iterable[str
 
 def _feed_facts(line: str) -> list[Facts]:
     if (text := line.strip()).startswith("[") and text.endswith("]"):
-        return [_facts(_UPDATE, entry, "[1:5@7500, 3:5@7500]") for entry in text[1:-1].split(",")]
+        return [_facts(_UPDATE, entry, "[3:5@7500, 1:5@7500]") for entry in text[1:-1].split(",")]
     if "(" in text:
         return [_facts(_STATUS, text, "FCE S(5/-/0) q=1", _STATUS_KEYS)]
     return [_facts(_PRICE, text, "[1:5@7500], M1 S(5/8/4) or M1 P14 5@7500")]
@@ -154,12 +154,18 @@ class FeedWriter:
         self._decimals = {each.symbol_index: each.price_decimals for each in names.instruments.values()}
         self._zone = zone
 
-    def feed(self, messages: Iterable[FeedMessage], *, every_mechanism: bool) -> Iterator[str]:
+    def feed(self, messages: Iterable[FeedMessage], expected: Iterable[str]) -> Iterator[str]:
+        """What would clutter most steps is left out, unless an `expected` line speaks of it."""
+        text = " ".join(expected).lower()
+        every_mechanism, every_price = "emm=" in text, "p27" in text or "p:last_traded" in text
         for message in (received.message for received in messages if received.pack == "FBMU"):
             if message.message_name == "MarketUpdate":
                 yield from self._update(message)
             elif message.message_name == "PriceUpdate":
-                yield from map(self._price, self._named(message.Prices))
+                prices = (
+                    each for each in message.Prices if every_price or each.priceType != PriceType.LAST_TRADED
+                )
+                yield from map(self._price, self._named(prices))
             elif message.message_name == "MarketStatusChange" and (every_mechanism or message.eMM == 1):
                 yield from (self._status(entry, message.eMM) for entry in self._named(message.MarketStates))
 

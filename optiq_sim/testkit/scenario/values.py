@@ -74,7 +74,7 @@ def build(phrase: Phrase, words: Words, names: Names) -> Any:
         required = (
             f.name for f in fields(phrase.kind) if f.default is MISSING and f.default_factory is MISSING
         )
-        missing = sorted(set(required) - set(values), key=lambda name: name not in phrase.positional)
+        missing = sorted(set(required) - set(values), key=[*phrase.positional, *types].index)
         if not missing:
             raise
         raise ValueError(f"no {missing[0]} is given; the order is: {' '.join(phrase.positional)}") from None

@@ -1,0 +1,1 @@
+"""Speed measurements, socket to socket: `python -m benchmarks [case ...]`."""

@@ -1,0 +1,39 @@
+"""How long a test waits for a fresh exchange."""
+
+import asyncio
+import statistics
+import time
+from collections.abc import Iterator
+
+from benchmarks.harness import Figure, served
+from optiq_sim.testkit import connect, start_exchange
+
+
+def measure(scale: float) -> Iterator[Figure]:
+    runs = max(1, round(5 * scale))
+    ready, resets = [], []
+    for _ in range(runs):
+        with served() as process:
+            ready.append(process.ready_seconds)
+            resets.append(asyncio.run(_reset_seconds(process.endpoints["control"])))
+    yield Figure("time to ready", statistics.median(ready), "s", at_most=1.5)
+    yield Figure("reset", statistics.median(resets) * 1000, "ms")
+    # The first one also pays for the imports.
+    fixtures = [asyncio.run(_fixture_seconds()) for _ in range(runs + 1)][1:]
+    yield Figure("in-process, one segment", statistics.median(fixtures) * 1000, "ms")
+
+
+async def _reset_seconds(url: str) -> float:
+    async with connect(url) as exchange:
+        started = time.perf_counter()
+        await exchange.reset()
+        return time.perf_counter() - started
+
+
+async def _fixture_seconds() -> float:
+    """From nothing to one answered order, and back to nothing."""
+    started = time.perf_counter()
+    async with start_exchange(segments=["IDD"], clock="manual") as exchange:
+        future, member = await exchange.instrument("FCE"), await exchange.member()
+        await member.buy(future, 1, future.reference_price)
+    return time.perf_counter() - started

@@ -1,0 +1,18 @@
+"""Every shipped scenario passes through sockets, on each protocol that it claims."""
+
+import pytest
+
+from optiq_sim.reference.reading import read_toml
+from optiq_sim.testkit.scenario import load_scenario, play, shipped_scenarios
+
+RUNS = [
+    pytest.param(path, protocol, id=f"{name}-{protocol}")
+    for name, path in shipped_scenarios().items()
+    for protocol in ("sbe", "fix")
+    if protocol in read_toml(path).get("protocols", protocol)
+]
+
+
+@pytest.mark.parametrize(("path", "protocol"), RUNS)
+async def test_shipped_scenario(path, protocol):
+    await play(load_scenario(path), protocol)
