@@ -1,0 +1,1 @@
+"""Quotes, as both markets take them, and market making on derivatives."""
