@@ -56,10 +56,11 @@ def frame(message_type: str, number: int, firm: bytes, fields: Fields) -> bytes:
 
 
 def reject_fields(message: Fields, fault: FixError) -> Fields:
+    message_type = message["MsgType"]
     return {
         "RefSeqNum": message["MsgSeqNum"],
         "RefTagID": fault.tag,
-        "RefMsgType": fit("RefMsgType", message["MsgType"]),
+        "RefMsgType": message_type if fit("RefMsgType", message_type) == message_type else None,
         "SessionRejectReason": fault.reason,
     }
 
