@@ -11,6 +11,8 @@ COMMANDS = {
     "serve": "serve:serve",
     "ctl": "ctl:app",
     "watch": "watch:watch",
+    "demo": "demo:demo",
+    "scenario": "scenario:app",
     "config": "config:app",
     "export": "export:app",
 }

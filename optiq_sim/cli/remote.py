@@ -48,10 +48,10 @@ class Remote:
         return self._call("GET", path, params=_given(query))
 
     def post(self, path: str, **body: object) -> Any:
-        return self._call("POST", path, json=_given(body))
+        return self._call("POST", path, content=json.dumps(_given(body)))
 
     def patch(self, path: str, **body: object) -> Any:
-        return self._call("PATCH", path, json=_given(body))
+        return self._call("PATCH", path, content=json.dumps(_given(body)))
 
     def _call(self, method: str, path: str, **content: Any) -> Any:
         try:

@@ -48,6 +48,10 @@ def answer_problems(app: FastAPI) -> None:
             detail = "body: cannot be read as JSON"
         return problem(error.status_code, detail, error.headers)
 
+    @app.exception_handler(Exception)
+    async def failed(request: Request, error: Exception) -> Response:
+        return problem(500, f"the simulator failed with {error!r}; its log has the details")
+
 
 def _cause(fault: Mapping[str, Any]) -> str:
     place, *keys = fault["loc"]

@@ -4,6 +4,7 @@ import asyncio
 import os
 import socket
 from collections.abc import Collection
+from contextlib import suppress
 from ipaddress import IPv4Address, IPv6Address, ip_address
 from typing import Any, Self
 
@@ -80,6 +81,7 @@ class ControlServer:
         self._server.close()
         for connection in list(self._state.connections):
             connection.transport.abort()
+        await asyncio.sleep(0)  # lets the calls under way learn that nobody waits for their answer
         calls = list(self._state.tasks)
         for call in calls:
             call.cancel()
@@ -101,7 +103,9 @@ class ControlServer:
 
     async def _call(self, scope: Scope, receive: Receive, send: Send) -> None:
         scope["state"] = {"control": self, "exchange": self.exchange}
-        await application()(scope, receive, send)
+        # Only stopping cancels a call, and uvicorn would log that as a fault.
+        with suppress(asyncio.CancelledError):
+            await application()(scope, receive, send)
 
 
 def _resolve(host: str) -> IPv4Address | IPv6Address:

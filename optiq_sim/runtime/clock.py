@@ -60,6 +60,7 @@ class RealtimeClock:
 
     def __init__(self, start: int | None) -> None:
         self._start = start
+        self._offset = self._latest = 0
         self.reset()
 
     def now(self) -> int:

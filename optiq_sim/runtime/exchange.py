@@ -8,6 +8,7 @@ from datetime import date
 from time import monotonic_ns
 from typing import Any, Final, Self
 
+from optiq_codecs.sbe import SchemaError
 from optiq_sim.engine import Engine
 from optiq_sim.engine.operations.requests import Operation
 from optiq_sim.engine.refusals import error_codes
@@ -48,7 +49,7 @@ class Exchange:
         try:
             self.gateway = Gateway(self.reference, self.segments, submit=self.submit, market_now=now)
             self.feed = Feed(self.reference, self.segments, send=self._send, market_now=now)
-        except ConfigError as error:
+        except (ConfigError, SchemaError) as error:
             raise StartupError(str(error)) from error
         self.outlets = Outlets(self.gateway, self.feed)
         self.partitions: dict[int, Partition] = {}

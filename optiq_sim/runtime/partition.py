@@ -10,7 +10,7 @@ from typing import Final
 from optiq_sim.engine import Engine, reasons
 from optiq_sim.engine.events import Event, Reject
 from optiq_sim.engine.operations.requests import Operation
-from optiq_sim.engine.refusals import Refusal
+from optiq_sim.engine.refusals import ImpossibleOperation, Refusal
 from optiq_sim.engine.requests import MemberRequest, Request
 from optiq_sim.reference.members import Segment
 from optiq_sim.runtime.clock import Clock
@@ -106,6 +106,9 @@ class Partition:
         self.requests += 1
         try:
             return self.engine.handle(operation, self._clock.now())
+        except Exception as error:
+            self.faults += not isinstance(error, ImpossibleOperation)
+            raise
         finally:
             self._publish(self.engine.take_events())
 
