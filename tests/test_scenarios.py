@@ -2,14 +2,14 @@
 
 import pytest
 
-from optiq_sim.reference.reading import read_toml
+from optiq_sim.reference.reading import read_toml, validate
 from optiq_sim.testkit.scenario import load_scenario, play, shipped_scenarios
+from optiq_sim.testkit.scenario.files import Header
 
 RUNS = [
     pytest.param(path, protocol, id=f"{name}-{protocol}")
     for name, path in shipped_scenarios().items()
-    for protocol in ("sbe", "fix")
-    if protocol in read_toml(path).get("protocols", protocol)
+    for protocol in validate(Header, read_toml(path), str(path)).protocols
 ]
 
 

@@ -73,8 +73,9 @@ class Control:
     async def advance_to(self, moment: datetime | time | str) -> None:
         """A time of day, such as "17:30", is today's. Without a zone it is exchange time."""
         text = moment if isinstance(moment, str) else moment.isoformat()
-        if text[:3].rfind(":") > 0:
-            text = f"{(await self.clock())['time'][:10]}T{text if text[2] == ':' else '0' + text}"
+        hour, colon, rest = text.partition(":")
+        if colon and len(hour) <= 2:
+            text = f"{(await self.clock())['time'][:10]}T{hour:0>2}:{rest}"
         await self.post("/v1/clock/advance", to=text)
 
     async def instruments(self, product: str | None = None, kind: str | None = None) -> list[Instrument]:

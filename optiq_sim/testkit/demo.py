@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 from optiq_sim.engine.vocabulary import UpdateType
@@ -25,8 +25,8 @@ async def run_demo() -> Table:
         feed.drain()
         table = Table(
             "Action",
-            "Private: order entry",
-            "Public: market data",
+            Column("Private: order entry", no_wrap=True),
+            Column("Public: market data", no_wrap=True),
             title=f"FCE index future {future.expiry}. A speaks SBE and B speaks FIX.",
             show_lines=True,
         )
@@ -64,7 +64,9 @@ def _private(report: Report) -> str:
 
 
 def _public(message: FeedMessage, future: Instrument) -> Iterator[str]:
-    yield message.message_name
+    yield f"{message.pack} {message.message_name}"
+    if message.message_name == "FullTradeInformation":
+        yield f"  {message.mifidQuantity} at {message.mifidPrice} {message.mifidCurrency}"
     for update in message.Updates if message.message_name == "MarketUpdate" else ():
         kind = describe(known(UpdateType, update.updateType)).replace("_", " ").replace("execution ", "")
         if update.price is None:

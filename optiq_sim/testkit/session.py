@@ -77,7 +77,8 @@ class Session:
         )
         if (code := self._logon_refusal) is not None:
             await self.close()
-            raise LogonRefused(f"the Logon of {self} was refused with code {code}", code)
+            cause = self.wire.logon_refusals.get(code, "unknown cause")
+            raise LogonRefused(f"the Logon of {self} was refused with code {code}: {cause}", code)
 
     async def logout(self) -> None:
         """Returns once the exchange has closed the connection and run cancel on disconnect."""

@@ -14,10 +14,11 @@ pytestmark = pytest.mark.optiq(seed=5, start="2026-06-16T11:00")
 
 
 def test_loading_the_plugin_imports_nothing_of_the_simulator():
-    program = "import sys, optiq_sim.testkit.pytest_plugin; print(*sorted(m for m in sys.modules if m[:5] == 'optiq'))"
+    program = "import sys, optiq_sim.testkit.pytest_plugin; print(*sorted(sys.modules))"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True)
 
-    assert loaded.stdout.split() == ["optiq_sim", "optiq_sim.testkit", "optiq_sim.testkit.pytest_plugin"]
+    ours = [name for name in loaded.stdout.split() if name.startswith("optiq")]
+    assert ours == ["optiq_sim", "optiq_sim.testkit", "optiq_sim.testkit.pytest_plugin"]
 
 
 @pytest.mark.optiq(seed=6)

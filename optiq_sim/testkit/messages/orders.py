@@ -67,6 +67,10 @@ class OrderTerms(AccountRequest):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.stp not in _STP_BITS:
+            raise ValueError(f"{self.stp} is not a type of self-trade prevention")
+        if not set(self.trading_sessions) <= {1, 2, 3, 4}:
+            raise ValueError("trading sessions are numbered from 1 to 4")
         if self.order_type is AUTO:
             self.order_type = self._sensible_type()
         if self.time_in_force is AUTO:

@@ -33,6 +33,7 @@ class Wire(ABC):
     """Keeps the sequence numbers, which carry on from one connection to the next."""
 
     protocol: ClassVar[str]
+    logon_refusals: ClassVar[Mapping[int, str]]
 
     def __init__(self, identity: Identity, scales: Scales) -> None:
         self.identity = identity

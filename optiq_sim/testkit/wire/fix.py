@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 from simplefix import FixMessage, FixParser
 
@@ -31,6 +31,14 @@ def _text(value: Any) -> Any:
 
 class FixWire(Wire):
     protocol = "fix"
+    logon_refusals: ClassVar[Mapping[int, str]] = {
+        5: "unknown access, partition or firm",
+        9: "MsgSeqNum is too low, as the session has already been used today",
+        10: "NextExpectedMsgSeqNum is too high",
+        102: "system unavailable",
+        103: "already logged on",
+        104: "invalid value",
+    }
 
     def __init__(self, identity: Identity, scales: Scales) -> None:
         super().__init__(identity, scales)

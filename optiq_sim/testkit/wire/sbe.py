@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 from optiq_codecs.sbe import FrameSplitter, Message, order_entry_schema
 from optiq_sim.testkit.instruments import Scales
@@ -19,6 +19,15 @@ def _named(overrides: Mapping[Any, Any]) -> dict[str, Any]:
 
 class SbeWire(Wire):
     protocol = "sbe"
+    logon_refusals: ClassVar[Mapping[int, str]] = {
+        1: "unknown access or partition",
+        2: "system unavailable",
+        3: "lastMsgSeqNum is above the last number sent",
+        4: "already logged on",
+        5: "session disabled",
+        6: "invalid queueing indicator",
+        7: "invalid format",
+    }
 
     def __init__(self, identity: Identity, scales: Scales) -> None:
         super().__init__(identity, scales)
