@@ -61,6 +61,8 @@ class Remote:
                 headers={"Authorization": f"Bearer {self.token}"} if self.token else {},
                 # Advancing the clock by a year takes as long as it takes.
                 timeout=httpx.Timeout(None, connect=5),
+                # Loading the certificate store takes longer than the call, and plain HTTP has no use for it.
+                verify=not self.url.startswith("http://"),
                 trust_env=False,
                 **content,
             )

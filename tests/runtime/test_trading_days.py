@@ -20,6 +20,7 @@ async def test_an_open_market_trades_at_any_hour_of_any_day(optiq):
     assert (await trading_day(optiq), await phase(optiq)) == ("2026-12-25", "continuous")
 
 
+@pytest.mark.optiq(start="2026-06-15T23:50")
 async def test_an_open_market_rolls_at_midnight_and_disconnects_nobody(optiq):
     fce, member = await optiq.instrument("FCE"), await optiq.member()
     await member.buy(fce, 1, fce.reference_price)
@@ -34,15 +35,15 @@ async def test_an_open_market_rolls_at_midnight_and_disconnects_nobody(optiq):
 
 @pytest.mark.parametrize("schedule", ["open", "timetable"])
 async def test_the_next_day_skips_the_weekend_and_logs_members_out(optiq_start, schedule):
-    optiq = await optiq_start(start="2026-06-12T10:30", schedule=schedule)
+    optiq = await optiq_start(start="2026-06-12T21:30", schedule=schedule)
     fce, member = await optiq.instrument("FCE"), await optiq.member()
     await member.buy(fce, 1, fce.reference_price)
     await member.buy(fce, 2, fce.reference_price, time_in_force=TimeInForce.GTC, persist=True)
 
-    await optiq.next_day()
+    await optiq.next_day("08:30")
 
     assert isinstance(member.history[-1], LoggedOut)
-    assert (await optiq.control.clock())["time"] == "2026-06-15T10:30:00+02:00"
+    assert (await optiq.control.clock())["time"] == "2026-06-15T08:30:00+02:00"
     assert [order["quantity"] for order in await optiq.control.get("/v1/orders")] == [2]
     await member.logon()
     await member.buy(fce, 1, fce.reference_price)
