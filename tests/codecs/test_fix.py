@@ -260,3 +260,10 @@ def test_an_oversized_message_is_refused_from_its_length_alone():
 @pytest.mark.parametrize("data", [b"\x7f" * 512, b"\x7f" * 520, b"\xff" * 257, b"\xff" * 5000])
 def test_the_checksum_is_the_sum_of_the_bytes(data):
     assert checksum(data) == sum(data) % 256
+
+
+def test_messages_of_one_type_and_size_are_not_taken_for_each_other():
+    stop = frame(ORDER.replace("44=275600", "99=275600"))
+    for _ in range(2):
+        assert "Price" in decode(frame(ORDER))
+        assert "Price" not in decode(stop)

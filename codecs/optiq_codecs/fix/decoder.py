@@ -6,35 +6,39 @@ once and kept as a plan, which leaves only the values to be checked for each mes
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
-from operator import call
-from typing import Any, Final
+from functools import cache, lru_cache, partial
+from typing import Any, Final, NoReturn
 
 from optiq_codecs.fix.faults import FixError, RejectReason
 from optiq_codecs.fix.model import Field, Fields, Group, Layout, Member, Message
 from optiq_codecs.fix.notation import dictionary
+from optiq_codecs.fix.plans import Source
 from optiq_codecs.fix.values import OutOfRangeError, Time
 
 _PLANS_MAX: Final = 256
-_ALL_BUT_SEPARATORS: Final = bytes(set(range(256)) - set(b"=\x01"))
+_VALUES_MAX: Final = 512  # remembered for each tag
 _EVER_NEW: Final = frozenset({"MsgSeqNum", "ClOrdID"})
+
+_Plan = Callable[[list[bytes]], Fields]
+_latest_plans: dict[tuple[bytes, int], _Plan] = {}  # by MsgType and number of fields
 
 
 def decode(frame: bytes) -> Fields:
-    """The header and body of a frame that a Splitter has passed. Raises FixError for its first fault."""
-    separators = frame.translate(None, _ALL_BUT_SEPARATORS)
-    if separators == b"=\x01" * (len(separators) // 2):
-        parts = frame.replace(b"=", b"\x01").split(b"\x01")
-        tags, texts = parts[:-1:2], parts[1::2]
-    else:
-        pairs = [pair.partition(b"=") for pair in frame.split(b"\x01")[:-1]]
-        tags, texts = [pair[0] for pair in pairs], [pair[2] for pair in pairs]
-    if len(tags) < 4 or tags[2] != b"35":
+    """The fields of a frame that a Splitter has passed. Raises FixError for its first fault."""
+    pairs = frame.split(b"\x01")
+    if len(pairs) < 5 or not pairs[2].startswith(b"35="):
         raise FixError(RejectReason.TAG_OUT_OF_ORDER, 35, "MsgType (35) must be the third field")
-    if tags[-1] != b"10":
-        raise FixError(RejectReason.TAG_OUT_OF_ORDER, 10, "CheckSum (10) must be the last field")
-    readers, shape = _plan(texts[2], b"\x01".join(tags))
-    return shape.fill(list(map(call, readers, texts)))
+    likeness = pairs[2], len(pairs)
+    if guess := _latest_plans.get(likeness):
+        try:
+            return guess(pairs)
+        except FixError:
+            pass  # it may only have other tags, and if not, its own plan names the fault
+    plan = _plan(pairs[2][3:], b"\x01".join([pair.partition(b"=")[0] for pair in pairs[:-1]]))
+    if len(_latest_plans) >= _PLANS_MAX:
+        _latest_plans.clear()
+    _latest_plans[likeness] = plan
+    return plan(pairs)
 
 
 @dataclass(slots=True)
@@ -44,29 +48,39 @@ class _Shape:
     positions: dict[str, int] = field(default_factory=dict)
     groups: list[tuple[Field, Group, list["_Shape"]]] = field(default_factory=list)
 
-    def fill(self, values: list[Any]) -> Fields:
-        fields = {name: values[position] for name, position in self.positions.items()}
+    def text(self, fields: list[Field], source: Source) -> str:
+        """An expression for its dict, given the frame's fields as `pairs`."""
+        reads = {
+            name: f"{source.name(_reader(fields[at]))}(pairs[{at}])" for name, at in self.positions.items()
+        }
         for count, group, entries in self.groups:
             found = len(entries)
-            if fields.get(count.name, found) != found or not group.entries_min <= found <= group.entries_max:
-                raise _wrong_count(count, group, fields[count.name], found)
-            fields[count.name] = [entry.fill(values) for entry in entries]
-        return fields
+            listed = f"[{', '.join(entry.text(fields, source) for entry in entries)}]"
+            if stated := reads.get(count.name):
+                refusal = f"{source.name(partial(_refuse_count, count, group, found))}({stated})"
+                allowed = group.entries_min <= found <= group.entries_max
+                listed = f"{listed} if {stated} == {found} else {refusal}" if allowed else refusal
+            reads[count.name] = listed
+        return f"{{{', '.join(f'{name!r}: {read}' for name, read in reads.items())}}}"
 
 
-def _wrong_count(count: Field, group: Group, stated: int, found: int) -> FixError:
+def _refuse_count(count: Field, group: Group, found: int, stated: int) -> NoReturn:
     if stated != found:
         explanation = f"{count} is {stated}, but the group has {found} entries"
-        return FixError(RejectReason.WRONG_GROUP_COUNT, count.tag, explanation)
+        raise FixError(RejectReason.WRONG_GROUP_COUNT, count.tag, explanation)
     explanation = f"{count} must be from {group.entries_min} to {group.entries_max}, not {stated}"
-    return FixError(RejectReason.VALUE_OUT_OF_RANGE, count.tag, explanation)
+    raise FixError(RejectReason.VALUE_OUT_OF_RANGE, count.tag, explanation)
 
 
 @cache
 def _reader(of: Field) -> Callable[[bytes], Any]:
-    read_kind = of.kind.read
+    """Reads `tag=value`. It refuses any other tag, which is what makes it safe to guess a plan."""
+    read_kind, tag = of.kind.read, b"%d" % of.tag
 
-    def read(text: bytes) -> Any:
+    def read(pair: bytes) -> Any:
+        found, _, text = pair.partition(b"=")
+        if found != tag:
+            raise FixError(RejectReason.TAG_OUT_OF_ORDER, of.tag, f"{of} is not in its place")
         if not text:
             raise FixError(RejectReason.TAG_WITHOUT_VALUE, of.tag, f"{of} has no value")
         try:
@@ -76,11 +90,11 @@ def _reader(of: Field) -> Callable[[bytes], Any]:
             reason = RejectReason.VALUE_OUT_OF_RANGE if in_format else RejectReason.WRONG_DATA_FORMAT
             raise FixError(reason, of.tag, f"{of} is {text[:40].decode('latin-1')!r}: {error}") from None
 
-    return read if isinstance(of.kind, Time) or of.name in _EVER_NEW else lru_cache(maxsize=256)(read)
+    return read if isinstance(of.kind, Time) or of.name in _EVER_NEW else lru_cache(_VALUES_MAX)(read)
 
 
 @lru_cache(maxsize=_PLANS_MAX)
-def _plan(message_type: bytes, tags: bytes) -> tuple[tuple[Callable[[bytes], Any], ...], _Shape]:
+def _plan(message_type: bytes, tags: bytes) -> _Plan:
     if not message_type:
         raise FixError(RejectReason.TAG_WITHOUT_VALUE, 35, "MsgType (35) has no value")
     name = message_type[:40].decode("latin-1")
@@ -88,7 +102,10 @@ def _plan(message_type: bytes, tags: bytes) -> tuple[tuple[Callable[[bytes], Any
     if message is None:
         raise FixError(RejectReason.INVALID_MSG_TYPE, 35, f"MsgType (35) {name!r} is not one of Optiq's")
     fields = [_field(tag) for tag in tags.split(b"\x01")]
-    return tuple(map(_reader, fields)), _Planner(message, fields).plan()
+    if fields[-1].name != "CheckSum":
+        raise FixError(RejectReason.TAG_OUT_OF_ORDER, 10, "CheckSum (10) must be the last field")
+    source = Source()
+    return source.compile("pairs", _Planner(message, fields).plan().text(fields, source))
 
 
 def _field(tag: bytes) -> Field:
@@ -132,6 +149,7 @@ class _Planner:
             self._take(layout.by_tag[current.tag], shape)
         for layout, shape in self._places:
             _check_required(layout, shape)
+        self._shape.positions["CheckSum"] = self._position
         return self._shape
 
     def _place_of(self, current: Field) -> tuple[Layout, _Shape]:

@@ -5,17 +5,22 @@ As in the decoder, each set of names is checked once and kept as a plan.
 
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache, partial
-from operator import call
 from typing import Any, Final
 
 from optiq_codecs.fix.framing import seal
 from optiq_codecs.fix.model import Fields, Group, Layout, Member, Message
 from optiq_codecs.fix.notation import dictionary
-from optiq_codecs.fix.values import Text
+from optiq_codecs.fix.plans import Source
+from optiq_codecs.fix.values import SECOND_NS, Number, Text, Time, second_template
 
 _Writer = Callable[[Any], bytes]
 
 _PLANS_MAX: Final = 1024
+# Their values are not worth remembering.
+_EVER_NEW: Final = frozenset(
+    {"ClOrdID", "OrigClOrdID", "OrderID", "OrderPriority", "ExecID"}
+    | {"ClientMessageSendingTime", "BookINTime", "TransactTime"}
+)
 _FRAMING: Final = frozenset({"BeginString", "BodyLength", "CheckSum"})
 
 
@@ -70,20 +75,37 @@ def _with_optional_header(message_type: str) -> Layout:
 
 
 def _write(layout: Layout, fields: Fields) -> bytes:
-    names, writers = _plan(layout, tuple(fields))
-    return b"".join(map(call, writers, map(fields.__getitem__, names)))
+    return _plan(layout, tuple(fields))(*fields.values())
 
 
 @lru_cache(maxsize=_PLANS_MAX)
-def _plan(layout: Layout, names: tuple[str, ...]) -> tuple[tuple[str, ...], tuple[_Writer, ...]]:
+def _plan(layout: Layout, names: tuple[str, ...]) -> Callable[..., bytes]:
     for name in names:
         if name not in layout.by_name:
             raise ValueError(f"{name} is not part of {layout.name}")
     for member in layout.members:
         if member.required and member.field.name not in names:
             raise ValueError(f"{member.field} is required in {layout.name}")
-    members = [member for member in layout.members if member.field.name in names]
-    return tuple(member.field.name for member in members), tuple(map(_writer, members))
+    source = Source()
+    pieces = [_piece(member, source) for member in layout.members if member.field.name in names]
+    return source.compile(", ".join(names), f"b''.join([{', '.join(pieces)}])")
+
+
+def _piece(member: Member, source: Source) -> str:
+    """An expression for a member's bytes, given its value under its name. The usual case needs no call."""
+    value, kind = member.field.name, member.field.kind
+    general = f"{source.name(_writer(member))}({value})"
+    if member.group:
+        return f"{value} if type({value}) is bytes else {general}"
+    if isinstance(kind, Number) and value in _EVER_NEW:
+        usual = f"type({value}) is int and {kind.low} <= {value} <= {kind.high}"
+        return f"b'{member.field.tag}=%d\\x01' % {value} if {usual} else {general}"
+    if isinstance(kind, Time) and value in _EVER_NEW:
+        tag = member.field.tag
+        template = source.name(lru_cache(4)(lambda second: b"%d=%b\x01" % (tag, second_template(second))))
+        usual = f"type({value}) is int and 0 <= {value} < {1 << 64}"
+        return f"{template}({value} // {SECOND_NS}) % ({value} % {SECOND_NS}) if {usual} else {general}"
+    return general
 
 
 @cache

@@ -9,7 +9,7 @@ from typing import Any, Final
 
 NOT_AVAILABLE: Final = "NA"
 
-_SECOND_NS: Final = 1_000_000_000
+SECOND_NS: Final = 1_000_000_000
 _FRACTION_SCALES: Final = {21: 1_000_000, 24: 1_000, 27: 1}  # by the length of the whole timestamp
 _SECOND: Final = re.compile(rb"(\d{4})(\d\d)(\d\d)-(\d\d):(\d\d):(\d\d)")
 _DIGITS_MAX: Final = 40
@@ -45,7 +45,8 @@ class Number(Kind):
     fix_type: str
 
     def read(self, text: bytes) -> Any:
-        return self._within_range(_whole_number(text))
+        value = int(text) if text.isdigit() and len(text) <= _DIGITS_MAX else _whole_number(text)
+        return value if self.low <= value <= self.high else self._within_range(value)
 
     def write(self, value: Any) -> bytes:
         if not isinstance(value, int):
@@ -167,16 +168,17 @@ def _read_second_ns(text: bytes) -> int:
         raise ValueError("second must be in 0..60")
     if not 1970 <= year <= 2553:
         raise OutOfRangeError("must fit 64 bits of nanoseconds since 1970")
-    return (int(datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp()) + second) * _SECOND_NS
+    return (int(datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp()) + second) * SECOND_NS
 
 
 @lru_cache(maxsize=64)
-def _second_template(second: int) -> bytes:
+def second_template(second: int) -> bytes:
+    """The timestamp of a second since 1970, with a place for its nanoseconds."""
     return datetime.fromtimestamp(second, UTC).strftime("%Y%m%d-%H:%M:%S.%%09d").encode()
 
 
 def timestamp(time_ns: int) -> bytes:
-    return _second_template(time_ns // _SECOND_NS) % (time_ns % _SECOND_NS)
+    return second_template(time_ns // SECOND_NS) % (time_ns % SECOND_NS)
 
 
 class Time(Kind):

@@ -70,12 +70,11 @@ class Parties(NamedTuple):
 def read_parties(message: Fields, side: Fields | None = None) -> Parties:
     """`side` is the group entry that holds NestedParties, where the message itself does not."""
     holder = message if side is None else side
-    attributes = [*message.get("NoOrderAttributes", ()), *holder.get("NoNestedOrderAttributes", ())]
-    # Group entries keep the dictionary's order, so their values make a key.
+    attributes = (*message.get("NoOrderAttributes", ()), *holder.get("NoNestedOrderAttributes", ()))
     return _parties(
-        tuple([tuple(entry.values()) for entry in message.get("NoPartyIDs", ())]),
-        tuple([tuple(entry.values()) for entry in holder.get("NoNestedPartyIDs", ())]),
-        tuple([tuple(entry.values()) for entry in attributes]) if attributes else (),
+        _rows(message.get("NoPartyIDs", ())),
+        _rows(holder.get("NoNestedPartyIDs", ())),
+        _rows(attributes) if attributes else (),
         "OrderOrigination" in message,
         message.get("FRMARAMPLP") == 1,
         "OnBehalfOfCompID" in message,
@@ -83,6 +82,13 @@ def read_parties(message: Fields, side: Fields | None = None) -> Parties:
 
 
 _Rows = tuple[tuple[Any, ...], ...]
+
+
+def _rows(entries: Sequence[Fields]) -> _Rows:
+    """Group entries keep the dictionary's order, so their values make a key."""
+    if len(entries) == 1:
+        return (tuple(entries[0].values()),)
+    return tuple(tuple(entry.values()) for entry in entries)
 
 
 @lru_cache(maxsize=1024)

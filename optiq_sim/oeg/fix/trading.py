@@ -46,6 +46,7 @@ class FixConnection(FixSession):
     stream: FixEndpoint
     _intake: Intake[Fields]
     _arrival: Arrival
+    _read_at: int  # on the market's clock
     _untreated: set[int]  # the numbers of the messages that wait at the throttle
 
     def find_stream(self, access_id: int) -> tuple[Stream, LogonBar | None] | None:
@@ -64,6 +65,10 @@ class FixConnection(FixSession):
         self._intake = Intake(
             self, self.stream, queueing=queueing, process=self._process, refuse=self._throttled
         )
+
+    def read(self, data: bytes) -> None:
+        self._read_at = self.hub.market_now()
+        super().read(data)
 
     def accept(self, name: str, on_close: Callable[[], None]) -> None:
         def leave() -> None:
@@ -85,7 +90,7 @@ class FixConnection(FixSession):
 
     def take(self, message: Fields, size: int) -> None:
         self._untreated.add(message["MsgSeqNum"])
-        self._intake.admit(message, size, self.hub.market_now())
+        self._intake.admit(message, size, self._read_at)
 
     def count(self, size: int, *, unknown: bool = False) -> None:
         self._intake.count(size)

@@ -1,9 +1,11 @@
 """Fills and trade busts."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Final
 
 from optiq_codecs.fix import Fields
+from optiq_codecs.fix.encoder import encode_group
 from optiq_sim.engine.events import Fill, LegFill, TradeBust, TradeDetails
 from optiq_sim.engine.vocabulary import TradeType
 from optiq_sim.oeg.fix import codes
@@ -27,7 +29,9 @@ def write_fill(fill: Fill, delivery: Delivery) -> Outbound:
         "TradeType": fill.trade_type,
         "ExecPhase": fill.phase,
         "TradeQualifier": fill.qualifier,
-        "NoRegulatoryTradeIDs": _trade_ids(fill.tvtic, fill.legs),
+        "NoRegulatoryTradeIDs": _trade_ids(fill.tvtic, fill.legs)
+        if fill.legs
+        else _sole_trade_id(fill.tvtic),
     }
     if fill.legs:
         fields["NoLegs"] = [_leg(number, leg) for number, leg in enumerate(fill.legs, 1)]
@@ -36,13 +40,18 @@ def write_fill(fill: Fill, delivery: Delivery) -> Outbound:
     return execution_report(fill, fields, delivery)
 
 
-def _trade_ids(tvtic: str, legs: Sequence[LegFill] = ()) -> list[Fields]:
+def _trade_ids(tvtic: str, legs: Sequence[LegFill]) -> list[Fields]:
     entries: list[Fields] = [{"RegulatoryTradeID": tvtic, "RegulatoryTradeIDType": _TVTIC}] if tvtic else []
     for number, leg in enumerate(legs, 1):
         entries.append(
             {"RegulatoryTradeID": leg.tvtic, "RegulatoryTradeIDType": _TVTIC, "RegulatoryLegRefID": number}
         )
     return entries
+
+
+@lru_cache(maxsize=1)  # the other side of the trade comes next
+def _sole_trade_id(tvtic: str) -> bytes:
+    return encode_group("8", "NoRegulatoryTradeIDs", _trade_ids(tvtic, ()))
 
 
 def _leg(number: int, leg: LegFill) -> Fields:
@@ -84,7 +93,7 @@ def write_bust(bust: TradeBust, delivery: Delivery) -> Outbound:
         "LeavesQty": NOT_APPLICABLE,
         "CumQty": NOT_APPLICABLE,
         "TradeType": TradeType.CANCELLATION,
-        "NoRegulatoryTradeIDs": _trade_ids(busted.tvtic),
+        "NoRegulatoryTradeIDs": _sole_trade_id(busted.tvtic),
         "LISTransactionID": fill.details.lis_transaction_id if fill.details else None,
     }
     if leg:
