@@ -6,6 +6,7 @@ from datetime import date
 from typing import Final
 
 from optiq_sim.engine.events import Event, MarkerReached, Reject, Report, UserNotification
+from optiq_sim.engine.quoting.events import QuoteAck
 from optiq_sim.engine.refusals import UnknownTarget
 from optiq_sim.engine.requests import Request
 from optiq_sim.oeg.connection import Connection, LogoutReason, Transport
@@ -62,6 +63,8 @@ class Gateway:
                     if session := sessions.get(event.session) or hub.session(*event.session):
                         if type(event) is Reject:
                             self._explain(session, event)
+                        elif type(event) is QuoteAck:
+                            self._explain_quotes(session, event)
                         session.endpoint.deliver(event, book_out, now)
                 elif type(event) is MarkerReached:
                     hub.router.marker_reached(event.number)
@@ -146,6 +149,13 @@ class Gateway:
     def _explain(self, session: Session, reject: Reject) -> None:
         subject = f"{type(reject.request).__name__} {reject.request.client_order_id}"
         self._hub.log_refusal(session, subject, reject.refusal)
+
+    def _explain_quotes(self, session: Session, ack: QuoteAck) -> None:
+        for entry in ack.entries:
+            if entry.bid_refusal or entry.offer_refusal:
+                subject = f"Quotes {ack.request.client_order_id}: instrument {entry.symbol_index}"
+                for refusal in dict.fromkeys(filter(None, (entry.bid_refusal, entry.offer_refusal))):
+                    self._hub.log_refusal(session, subject, refusal)
 
     def _notify(self, segment: Segment, event: UserNotification, book_out: int, now: int) -> None:
         for session in self._hub.sessions.values():

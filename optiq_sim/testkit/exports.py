@@ -1,5 +1,6 @@
 """Everything that `optiq_sim.testkit` exports."""
 
+from optiq_sim.engine.quoting.requests import BreachAction, ProtectionCommand, ProtectionType
 from optiq_sim.engine.vocabulary import AckType, KillReason
 from optiq_sim.reference.vocabulary import AccountType, OrderType, Side, TimeInForce, TradingCapacity
 from optiq_sim.testkit.control import Control
@@ -22,6 +23,16 @@ from optiq_sim.testkit.messages.orders import (
     QuoteRequest,
     Stp,
 )
+from optiq_sim.testkit.messages.quoting import (
+    Protection,
+    ProtectionAck,
+    ProtectionRequest,
+    Quote,
+    QuoteAck,
+    Quotes,
+    SignIn,
+    SignInAck,
+)
 from optiq_sim.testkit.messages.reports import (
     Ack,
     Bust,
@@ -42,6 +53,7 @@ __all__ = [
     "Ack",
     "AckType",
     "Amend",
+    "BreachAction",
     "Bust",
     "Cancel",
     "Control",
@@ -69,12 +81,22 @@ __all__ = [
     "OtherReport",
     "OwnershipAck",
     "OwnershipRequest",
+    "Protection",
+    "ProtectionAck",
+    "ProtectionCommand",
+    "ProtectionRequest",
+    "ProtectionType",
+    "Quote",
+    "QuoteAck",
     "QuoteRequest",
+    "Quotes",
     "Reject",
     "Rejected",
     "Report",
     "Request",
     "Side",
+    "SignIn",
+    "SignInAck",
     "Stp",
     "TechnicalReject",
     "TimeInForce",

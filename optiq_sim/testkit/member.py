@@ -6,7 +6,7 @@ from typing import Any, cast
 from optiq_sim.reference.vocabulary import Side
 from optiq_sim.testkit.control import Control
 from optiq_sim.testkit.instruments import Instrument, Price
-from optiq_sim.testkit.messages import orders
+from optiq_sim.testkit.messages import orders, quoting
 from optiq_sim.testkit.messages.base import Report, Request
 from optiq_sim.testkit.messages.orders import Order
 from optiq_sim.testkit.messages.reports import Ack, Kill, MassCancelAck, OwnershipAck, Rejected
@@ -35,6 +35,7 @@ class Member(Session):
             request.client_order_id = next(self._client_order_ids)
         if request.firm is None:
             request.firm = self.firm
+        request.sent_by(self.access, self.partition)
         return self.wire.encode(request)
 
     def send(self, *requests: Request) -> None:
@@ -105,6 +106,13 @@ class Member(Session):
     async def request_quote(self, instrument: Instrument, quantity: int = 0, **fields: Any) -> Ack:
         request = orders.QuoteRequest(instrument=instrument, quantity=quantity, **fields)
         return cast(Ack, await self.perform(request))
+
+    async def sign_in(self, contract: Instrument, **fields: Any) -> quoting.SignInAck:
+        return cast(quoting.SignInAck, await self.perform(quoting.SignIn(contract=contract, **fields)))
+
+    async def quote(self, *entries: quoting.Quote, **fields: Any) -> quoting.QuoteAck:
+        """Only a refusal of the whole message raises. Those of single sides are in the answer."""
+        return cast(quoting.QuoteAck, await self.perform(quoting.Quotes(entries=entries, **fields)))
 
 
 def _name(request: Request) -> str:

@@ -18,7 +18,11 @@ class SbeEndpoint(Endpoint):
         self.dialect = dialect(hub.settings.template, access.sbe_version)
         self._writers = {**self.dialect.writers, Reject: self._write_refusal}
         self._stamp = Stamp(
-            self.dialect.encoders, self.dialect.template_ids, hub.error_code, access.segment.derivatives
+            self.dialect.encoders,
+            self.dialect.template_ids,
+            hub.error_code,
+            access.segment.derivatives,
+            None if hub.settings.null_quote_error_code else 0,
         )
         self._last_handed_over = 0  # the messages after this one were made while the client was away
 

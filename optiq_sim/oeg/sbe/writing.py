@@ -30,6 +30,7 @@ class Stamp:
     template_ids: Mapping[type[MemberRequest], int]
     error_code: Callable[[Reason], int]
     derivatives: bool
+    no_quote_error: int | None
     number: int = 0
     book_out: int = 0
     now: int = 0

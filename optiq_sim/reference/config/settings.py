@@ -39,6 +39,7 @@ class GatewaySettings(Table):
         "Messages refused by the throttle in a second before logout.", 10_000, ge=0
     )
     max_bytes_per_second: int | None = key("Bytes from one session in a second before logout.", None, ge=1)
+    null_quote_error_code: bool = key("A quote side without an error gets a null code, not 0.", False)
     drop_copy_derivatives_partition: PartitionId = key("Partition id of the derivatives drop copy.", 990)
     drop_copy_cash_partition: PartitionId = key("Partition id of the warrants drop copy.", 991)
 

@@ -73,6 +73,9 @@ class Request:
         """For requests that take what is left unsaid from somewhere else."""
         return cls(**values)
 
+    def sent_by(self, access: int, partition: int) -> None:
+        """For requests that name the sender's session, unless they are told otherwise."""
+
     def to_sbe(self) -> SbeBody:
         """Without clMsgSeqNum, firmID, sendingTime and clientOrderID, which the session adds."""
         raise NotOffered(f"SBE has no {type(self).__name__}")

@@ -28,7 +28,7 @@ class Stp(IntEnum):
     BOTH = 2
 
 
-_STP_BITS = {
+STP_BITS = {
     None: 0,
     Stp.RESTING: Instruction.STP_RESTING,
     Stp.INCOMING: Instruction.STP_INCOMING,
@@ -67,7 +67,7 @@ class OrderTerms(AccountRequest):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.stp not in _STP_BITS:
+        if self.stp not in STP_BITS:
             raise ValueError(f"{self.stp} is not a type of self-trade prevention")
         if not set(self.trading_sessions) <= {1, 2, 3, 4}:
             raise ValueError("trading sessions are numbered from 1 to 4")
@@ -102,7 +102,7 @@ class OrderTerms(AccountRequest):
             "executionWithinFirmShortCode": self.execution_code,
             "accountType": self.account_type,
             "lPRole": self.lp_role,
-            "executionInstruction": _STP_BITS[self.stp] | Instruction.PERSIST * self.persist,
+            "executionInstruction": STP_BITS[self.stp] | Instruction.PERSIST * self.persist,
             "darkExecutionInstruction": 0,
             "miFIDIndicators": self.sbe_mifid(),
             "sTPID": self.stp_id,
