@@ -11,7 +11,7 @@ NOTIFIED_ACCESS = reason("notified_access", 1951, "The sign-in names no market m
 
 NOT_MARKET_MAKER = reason("not_market_maker", 2948, "The firm is not a market maker on the contract")
 NOT_SIGNED_IN = reason("not_signed_in", 2949, "The short code has not signed in on the contract today")
-QUOTES_NOT_ALLOWED = reason("quotes_not_allowed", 2950, "The contract's order entry model has no quotes")
+QUOTES_NOT_ALLOWED = reason("quotes_not_allowed", 2950, "The order entry model or instrument takes no quotes")
 PROTECTION_BREACHED = reason("protection_breached", 2951, "Market maker protection has pulled the quotes")
 PROTECTION_NOT_OFFERED = reason("protection_not_offered", 2952, "The contract lacks this protection type")
 PROTECTION_NOT_SET = reason("protection_not_set", 2953, "Only a protection that is set can be adjusted")

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import ClassVar, NamedTuple
 
+from optiq_sim.engine.operations.requests import Operation
 from optiq_sim.engine.requests import NO_CLEARING, Clearing, MemberRequest, NewOrder, SessionId
+from optiq_sim.reference.market_making import ProtectionType as ProtectionType
 
 
 class QuoteEntry(NamedTuple):
@@ -50,11 +52,6 @@ class SignIn(MemberRequest):
     clearing: Clearing = NO_CLEARING
 
 
-class ProtectionType(IntEnum):
-    DELTA = 1
-    VOLUME = 2
-
-
 class BreachAction(IntEnum):
     IGNORE = 0
     PULL = 1
@@ -78,3 +75,25 @@ class ProtectionRequest(MemberRequest):
 
     command: int
     protections: Sequence[ProtectionTerms]
+
+
+@dataclass(slots=True)
+class ListDesks(Operation):
+    """Returns a `DeskView` for each short code that has signed in on the contract today."""
+
+    contract: int
+
+
+@dataclass(slots=True)
+class ReportObligations(Operation):
+    """Returns a `Performance` for each market maker, role and required expiry."""
+
+    contract: int
+    firm: str | None = None
+
+
+@dataclass(slots=True)
+class RestartObligations(Operation):
+    """Forgets the presence measured so far today."""
+
+    contract: int
