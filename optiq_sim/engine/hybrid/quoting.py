@@ -1,0 +1,144 @@
+"""A liquidity provider's Quotes message (HYB 3.1, 3.2)."""
+
+from typing import Final
+
+from optiq_sim.engine import reasons
+from optiq_sim.engine.events import BooksChanged, Update
+from optiq_sim.engine.hybrid.book import HybridBook
+from optiq_sim.engine.hybrid.checks import check_provider
+from optiq_sim.engine.hybrid.model import HybridModel
+from optiq_sim.engine.quoting.block import admit_block, check_provider_account, duplicates
+from optiq_sim.engine.quoting.events import EntryAck, QuoteAck, Revision, refused_entry
+from optiq_sim.engine.quoting.reasons import NOT_MARKET_MAKER
+from optiq_sim.engine.quoting.requests import QuoteEntry, Quotes, QuoteSide
+from optiq_sim.engine.refusals import Refusal
+from optiq_sim.engine.rules import Rules
+from optiq_sim.reference.members import AccessKind
+from optiq_sim.reference.vocabulary import Emm
+
+_CENTRAL_BOOK: Final = int(Emm.CENTRAL_BOOK)
+_REPLACED: Final = int(Revision.REPLACED)
+_LEVELS_PER_UPDATE: Final = 32  # with their best limits, they fit one datagram
+_OWN_CHECKS: Final = 2
+
+
+class ProviderQuotes:
+    def __init__(self, rules: Rules, model: HybridModel) -> None:
+        self.market = rules.market
+        self.admission = rules.admission
+        self.model = model
+        self.market.handle(Quotes, self._take)
+
+    def _take(self, request: Quotes) -> None:
+        market = self.market
+        block = admit_block(self.admission, request)
+        acks: list[EntryAck] = []
+        market.emit(QuoteAck(market.now, request.session, request, acks))  # ahead of any fill
+        try:
+            self._check_sender(request)
+        except Refusal as refusal:
+            acks += (refused_entry(entry, refusal) for entry in request.entries)
+            return
+        routine, overridden = _routine(block), duplicates(request.entries)
+        books = self.model.books
+        best: list[Update] = []
+        depth: list[Update] = []
+        for entry in request.entries:
+            book = books.get(entry[4])
+            if overridden and len(acks) in overridden:
+                acks.append(refused_entry(entry, overridden[len(acks)]))
+            elif book and (ack := _replace_lone_quotes(book, request, routine, entry, best, depth)):
+                acks.append(ack)
+                if len(depth) >= _LEVELS_PER_UPDATE:
+                    market.emit(BooksChanged(market.now, _CENTRAL_BOOK, (), (), best, depth))
+                    best, depth = [], []
+            else:
+                acks.append(self._take_entry(request, block, routine, entry))
+        if depth:
+            market.emit(BooksChanged(market.now, _CENTRAL_BOOK, (), (), best, depth))
+
+    def _check_sender(self, request: Quotes) -> None:
+        access = self.admission.accesses[request.session.access]
+        if access.kind is not AccessKind.MARKET_MAKING:
+            raise Refusal(NOT_MARKET_MAKER, f"access {access.id} may not quote")
+        check_provider_account(request)
+
+    def _take_entry(self, request: Quotes, block: QuoteSide, routine: object, entry: QuoteEntry) -> EntryAck:
+        model = self.model
+        try:
+            book = self._book(request, entry)
+        except Refusal as refusal:
+            return refused_entry(entry, refusal)
+        quote, pending = book.quote, book.request_for_execution is not None
+        book.provider_session = request.session
+        if pending and not request.rfe_answer:
+            return quote.hold(block, entry)
+        model.end_request(book)
+        ack = model.enter_quote(book, block, entry)
+        if entry.bid_size and entry.offer_size and not (ack.bid_refusal or ack.offer_refusal):
+            quote.routine = routine
+            quote.routine_ack = ack._replace(bid_revision=_REPLACED, offer_revision=_REPLACED)
+        # HYB 2.2: nothing is asked of a provider whose own quote sets off the match.
+        aggressive = any(order.terms.is_quote for order in book.crossing() or ())
+        model.review(book, released=pending or aggressive)
+        self.market.publish()
+        return ack
+
+    def _book(self, request: Quotes, entry: QuoteEntry) -> HybridBook:
+        book = self.market.books.get(entry.symbol_index)
+        if book is None:
+            raise Refusal(reasons.UNKNOWN_INSTRUMENT, f"no instrument has symbol index {entry.symbol_index}")
+        if entry.emm != _CENTRAL_BOOK:
+            raise Refusal(reasons.MECHANISM_NOT_ALLOWED, f"quotes are for EMM 1, not {entry.emm}")
+        self.admission.check_rights(request, book.product)
+        return check_provider(book, request)
+
+
+def _routine(block: QuoteSide) -> object:
+    """All that a new quote takes from its message's block."""
+    return (
+        block.session,
+        block.firm,
+        block.execution_code,
+        block.mifid,
+        block.trading_capacity,
+        block.instructions,
+        block.stp_id,
+    )
+
+
+def _replace_lone_quotes(
+    book: HybridBook,
+    request: Quotes,
+    routine: object,
+    entry: QuoteEntry,
+    best: list[Update],
+    depth: list[Update],
+) -> EntryAck | None:
+    """The short way, for a plainly valid entry in a book that holds only the last one. None if it is not."""
+    bid_size, bid_price, offer_size, offer_price, _, emm = entry
+    quote, product = book.quote, book.product
+    if not (book.only_quotes and bid_size and offer_size and bid_price and offer_price):
+        return None
+    contract, stages, ticks, lot = product.contract, product.stages, book.ticks, book.warrant.lot_size
+    if (
+        quote.routine != routine
+        or emm != _CENTRAL_BOOK
+        or not 0 < bid_price < offer_price <= contract.max_price
+        or not (0 < bid_size <= contract.max_quantity and 0 < offer_size <= contract.max_quantity)
+        or bid_size % lot
+        or offer_size % lot
+        or bid_price % ticks.at(bid_price)
+        or offer_price % ticks.at(offer_price)
+        or len(stages.checks) > _OWN_CHECKS
+        or stages.on_order
+    ):
+        return None
+    try:
+        for check in stages.rights:
+            check(request, product)
+    except Refusal:
+        return None
+    book.bids.move_lone_quote(bid_price, bid_size, best, depth)
+    book.offers.move_lone_quote(offer_price, offer_size, best, depth)
+    return quote.routine_ack
