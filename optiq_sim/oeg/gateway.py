@@ -108,6 +108,7 @@ class Gateway:
             connection.abort("the exchange was reset")
         hub.router.clear()
         hub.enabled.clear()
+        hub.last_protocols.clear()
         self._drop_copy.reset()
         hub.in_service = False
         self._forget_sessions()

@@ -44,6 +44,8 @@ class Hub:
         self.in_service = False
         self.enabled: dict[int, bool] = {}  # where the operator has overruled the configuration
         self.sessions: dict[SessionId, Session] = {}
+        # This outlasts the day, since the morning's kills come before anybody has logged on.
+        self.last_protocols: dict[SessionId, type[Endpoint]] = {}
         # Dictionaries serve as ordered sets, so that a run can be repeated.
         self.connections: dict[Connection, None] = {}
         self.newcomers: dict[Connection, None] = {}  # those that have not logged on

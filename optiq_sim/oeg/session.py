@@ -58,7 +58,8 @@ class Session:
         if rate:
             self.throttle = TokenBucket(rate, ceil(rate * hub.settings.throttle_bucket_seconds), hub.wall_ns)
         self._endpoints: list[Endpoint] = []
-        self.endpoint: Endpoint = self.endpoint_of(hub.default_endpoint)  # where reports go
+        # Where reports go.
+        self.endpoint: Endpoint = self.endpoint_of(hub.last_protocols.get(self.id, hub.default_endpoint))
 
     def endpoint_of(self, kind: type[EndpointT]) -> EndpointT:
         for known in self._endpoints:
@@ -70,6 +71,7 @@ class Session:
 
     def attach(self, connection: Connection, endpoint: Endpoint) -> None:
         self.connection, self.endpoint = connection, endpoint
+        self.hub.last_protocols[self.id] = type(endpoint)
         connection.accept(f"{self.name} ({endpoint.protocol.upper()})", self._detach)
 
     def drop_history(self) -> None:
