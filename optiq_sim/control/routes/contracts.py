@@ -138,9 +138,12 @@ async def settle_contract(exchange: Served, symbol_index: int) -> ContractInfo:
 async def announce_corporate_action(
     exchange: Served, symbol_index: int, body: CorporateAction | None = None
 ) -> ContractInfo:
-    """Next morning, the contract's orders are gone, and its prices and lot multipliers are adjusted."""
+    """Overnight, the underlying and every contract on it are adjusted, and their orders go."""
     ratio = (body or CorporateAction()).price_ratio
-    return operate_on(exchange, symbol_index, operations.CorporateAction(symbol_index, ratio))
+    view = find_contract(exchange, symbol_index)
+    for partition in exchange.partitions:
+        exchange.operate(partition, operations.CorporateAction(symbol_index, ratio))
+    return _info(view)
 
 
 @router.post("/contracts/{symbol_index}/strikes")

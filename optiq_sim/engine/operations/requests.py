@@ -133,7 +133,7 @@ class ListStrike(Operation):
 
 @dataclass(slots=True)
 class CorporateAction(Operation):
-    """Next morning, the contract's orders are gone and its prices and lot multipliers are adjusted."""
+    """Overnight, adjusts the contract's underlying and every contract on it. Every partition gets this."""
 
     contract: int
     price_ratio: Decimal = Decimal(1)

@@ -1,4 +1,4 @@
-"""Adjusts a contract overnight after an event on its underlying (HMW 2.1.5, TP 3.3.7)."""
+"""Adjusts an underlying and its contracts overnight (HMW 2.1.5, TP 3.3.7)."""
 
 from dataclasses import replace
 from decimal import Decimal
@@ -6,33 +6,44 @@ from decimal import Decimal
 from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.operations.requests import CorporateAction
+from optiq_sim.engine.pricing.underlyings import Underlyings
 from optiq_sim.engine.product import Product
-from optiq_sim.engine.refusals import ImpossibleOperation
+from optiq_sim.engine.refusals import ImpossibleOperation, UnknownTarget
 
 _RATIOS = (Decimal("0.01"), Decimal(100))
 
 
 class CorporateActions:
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: Market, underlyings: Underlyings) -> None:
         self.market = market
-        self._tonight: dict[Product, Decimal] = {}
+        self.underlyings = underlyings
+        self.tonight: dict[str, Decimal] = {}  # the price ratio, by underlying
         self.adjusted: set[Product] = set()  # last night; their orders go with this morning's expired ones
         market.handle(CorporateAction, self._announce)
 
     def _announce(self, request: CorporateAction) -> None:
-        product = self.market.product(request.contract)
-        ratio = request.price_ratio * self._tonight.get(product, 1)
+        contract = self.market.reference.contracts.get(request.contract)
+        if contract is None:
+            raise UnknownTarget(f"no contract has the symbol index {request.contract}")
+        name = contract.underlying.name
+        ratio = request.price_ratio * self.tonight.get(name, 1)
         if not _RATIOS[0] <= ratio <= _RATIOS[1]:
             raise ImpossibleOperation(
                 f"a night's price ratio must be from {_RATIOS[0]} to {_RATIOS[1]}, not {ratio}"
             )
-        self._tonight[product] = ratio
+        self.tonight[name] = ratio
 
     def apply(self) -> None:
-        for product, ratio in self._tonight.items():
-            for book in product.outrights():
-                _adjust(book, ratio)
-        self.adjusted, self._tonight = set(self._tonight), {}
+        self.adjusted = set()
+        for name, ratio in self.tonight.items():
+            source = self.underlyings.named(name)
+            unit = Decimal(1).scaleb(-source.underlying.price_decimals)
+            source.price = max((source.price * ratio).quantize(unit), unit)
+            self.adjusted.update(source.products)
+            for product in source.products:
+                for book in product.outrights():
+                    _adjust(book, ratio)
+        self.tonight = {}
 
 
 def _adjust(book: Book, ratio: Decimal) -> None:

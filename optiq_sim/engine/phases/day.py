@@ -32,7 +32,7 @@ class TradingDay:
         self.transitions = transitions
         self.status = transitions.status
         self.timetable = timetable
-        self.corporate_actions = CorporateActions(market)
+        self.corporate_actions = CorporateActions(market, timetable.underlyings)
         self._listed: date | None = None
         market.handle(StartDay, self._start)
         market.handle(EndDay, self._end)
