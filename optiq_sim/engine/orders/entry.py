@@ -32,6 +32,7 @@ class Orders:
     def __init__(self, market: Market, admission: Admission) -> None:
         self.market = market
         self.admission = admission
+        self._refuses_traded_ids = market.reference.settings.rules.refuse_traded_client_order_ids
         market.handle(NewOrder, self.new_order)
         market.handle(AmendOrder, self.amend)
         market.handle(CancelOrder, self.cancel)
@@ -50,7 +51,7 @@ class Orders:
         check_account(access, request)
         check_open(book, TO_ENTER)
         terms = self._checked(book, request, None)
-        if (request.firm, request.client_order_id) in book.traded_ids:
+        if (request.firm, request.client_order_id) in book.traded_ids and self._refuses_traded_ids:
             raise Refusal(
                 reasons.CLIENT_ORDER_ID_TRADED,
                 f"client order id {request.client_order_id} has traded today in {book.instrument}",

@@ -64,10 +64,17 @@ class FeedSettings(Table):
     )
 
 
+class RuleSettings(Table):
+    refuse_traded_client_order_ids: bool = key(
+        "A client order id that has traded in an instrument is refused there for the rest of the day.", True
+    )
+
+
 class Settings(Table):
     network: NetworkSettings = key("Addresses and ports.", NetworkSettings())
     gateway: GatewaySettings = key("Order entry and drop copy.", GatewaySettings())
     feed: FeedSettings = key("Market data.", FeedSettings())
+    rules: RuleSettings = key("Market rules whose reach Euronext does not publish.", RuleSettings())
     error_codes: dict[str, Annotated[int, Field(ge=1, le=65534)]] = key(
         "New numbers for error codes, by name.", {}
     )
