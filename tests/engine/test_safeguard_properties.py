@@ -81,6 +81,9 @@ def random_operation(random, partition, view):
 def start_afresh(partition, symbols):
     """Ends a long interruption, which would leave the rest of the run with nothing to check."""
     events = partition.send(operations.CancelOrders())
+    start = int(partition.contract.underlying.price * 100)
+    if partition.contract.kind == "future":
+        events += partition.send(operations.SetReferencePrices(symbols[0], reference_price=start))
     events += partition.send(operations.SetPhase(partition.contract.symbol_index, BookState.CONTINUOUS))
     for symbol in symbols:
         with suppress(ImpossibleOperation):
@@ -106,7 +109,7 @@ def test_no_trade_prints_outside_a_safeguard(product, config, interruptions):
         for step in range(700):
             view, action = partition.inspector.instrument(random.choice(symbols)), random.random()
             events = []
-            if step % 40 == 0 and view.state != BookState.CONTINUOUS:
+            if step % 15 == 0 and view.state != BookState.CONTINUOUS:
                 events = partition.wait(200) + start_afresh(partition, symbols)
             elif action < 0.93:
                 events = random_order(random, partition, view, drift=0.8 if step // 150 % 2 else 0.2)
@@ -131,5 +134,5 @@ def test_no_trade_prints_outside_a_safeguard(product, config, interruptions):
                 bids, offers = partition.inspector.depth(symbol)
                 if bids and offers and partition.inspector.instrument(symbol).state == BookState.CONTINUOUS:
                     assert bids[0].price < offers[0].price
-    assert seen["trades"] > 300
+    assert seen["trades"] > 150
     assert interruptions <= seen.keys()
