@@ -3,13 +3,14 @@
 import argparse
 import sys
 
-from benchmarks import orders, startup
+from benchmarks import orders, quoting, startup
 from benchmarks.harness import Case
 from optiq_sim.testkit import KitError
 
 CASES: dict[str, Case] = {
     "sbe": orders.sbe,
     "fix": orders.fix,
+    "quoting": quoting.measure,
     "startup": startup.measure,
 }
 

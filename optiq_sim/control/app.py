@@ -10,6 +10,7 @@ from optiq_sim.control.routes import (
     contracts,
     feed,
     instruments,
+    market_making,
     members,
     monitoring,
     orders,
@@ -30,6 +31,7 @@ ROUTERS = (
     trades.router,
     underlyings.router,
     members.router,
+    market_making.router,
     feed.router,
 )
 

@@ -5,6 +5,7 @@ from datetime import date
 from optiq_sim.engine.events import Event, MarkerReached, Reject
 from optiq_sim.engine.inspector import Inspector
 from optiq_sim.engine.market import Market
+from optiq_sim.engine.quoting.market_making import MarketMaking
 from optiq_sim.engine.refusals import Refusal
 from optiq_sim.engine.requests import Marker, MemberRequest, NewOrder, OrderRequest, Request, Tick
 from optiq_sim.engine.rules import Rules
@@ -18,6 +19,7 @@ class Engine:
         """Lists the day's instruments, but says nothing until it gets a StartDay."""
         self._market = market = Market(reference, partition, day, timetable, seed)
         self.rules = Rules(market)
+        MarketMaking(self.rules)
         self.inspector = Inspector(self.rules)
         market.handle(Tick, lambda _: None)
         market.handle(Marker, lambda marker: market.emit(MarkerReached(market.now, marker.number)))

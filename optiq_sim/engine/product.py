@@ -46,6 +46,7 @@ class Stages:
     # These raise Refusal. The order is the one being amended.
     rights: list[Callable[[MemberRequest, "Product"], None]] = field(default_factory=list)
     checks: list[Callable[[Book, NewOrder, Order | None], None]] = field(default_factory=list)
+    provider_checks: list[Callable[[Book, NewOrder], None]] = field(default_factory=list)  # new, account 6
     guards: list[Guard] = field(default_factory=list)
     # These keep count while matching is under way, so they must not change a book.
     on_order: list[Callable[[Order], None]] = field(default_factory=list)  # it came, changed or went
@@ -62,6 +63,7 @@ class Stages:
     on_status_event: list[Callable[[StatusChanged], None]] = field(default_factory=list)  # may amend it
     after_uncrossing: list[Callable[[list[Book]], None]] = field(default_factory=list)
     on_reference_moved: list[Callable[["Product"], None]] = field(default_factory=list)  # not by trading
+    on_conditions: list[Callable[["Product"], None]] = field(default_factory=list)  # an operator set them
     on_settled: list[Callable[[Book], None]] = field(default_factory=list)
     on_bust: list[Callable[[Book, Trade], None]] = field(default_factory=list)
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from optiq_sim.reference.expiries import ExpiryRules
+from optiq_sim.reference.market_making import MarketMakingRules
 from optiq_sim.reference.members import Segment
 from optiq_sim.reference.patterns import Pattern
 from optiq_sim.reference.prices import Spread, SpreadTable, TickTable, price_text
@@ -104,6 +105,7 @@ class Contract:
     settles_on_book: bool  # by the central order book method, rather than at fair value
     expiries: ExpiryRules | None = None  # None for a warrant
     strikes: StrikeRules | None = None  # options only
+    market_making: MarketMakingRules | None = None  # None for a warrant
 
     def text(self, price: int) -> str:
         return price_text(price, self.price_decimals)

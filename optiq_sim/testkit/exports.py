@@ -1,7 +1,8 @@
 """Everything that `optiq_sim.testkit` exports."""
 
-from optiq_sim.engine.quoting.requests import BreachAction, ProtectionCommand, ProtectionType
+from optiq_sim.engine.quoting.requests import BreachAction, ProtectionCommand
 from optiq_sim.engine.vocabulary import AckType, KillReason
+from optiq_sim.reference.market_making import ProtectionType
 from optiq_sim.reference.vocabulary import AccountType, OrderType, Side, TimeInForce, TradingCapacity
 from optiq_sim.testkit.control import Control
 from optiq_sim.testkit.errors import ControlError, Disconnected, KitError, LogonRefused, NoAnswer, NotOffered

@@ -50,6 +50,8 @@ class Conditions:
             update_type = UpdateType.COLLARS_ENABLED if product.safeguards else UpdateType.COLLARS_DISABLED
             self.market.notify(update_type, request.contract)
             self._moved(product)
+        for follow in product.stages.on_conditions:
+            follow(product)
 
     def _declare(self, product: Product, request: SetConditions) -> None:
         conditions = product.conditions

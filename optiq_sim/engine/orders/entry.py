@@ -23,8 +23,9 @@ from optiq_sim.engine.requests import (
     QuoteRequest,
 )
 from optiq_sim.engine.vocabulary import AckType, KillReason, UpdateType
-from optiq_sim.reference.vocabulary import Emm
+from optiq_sim.reference.vocabulary import AccountType, Emm
 
+_LIQUIDITY_PROVIDER: Final = int(AccountType.LIQUIDITY_PROVIDER)
 _NEW_ORDER: Final = int(AckType.NEW_ORDER)
 
 
@@ -49,6 +50,9 @@ class Orders:
         access = admission.accesses[request.session.access]
         check_short_codes(access, request)
         check_account(access, request)
+        if request.account_type == _LIQUIDITY_PROVIDER:
+            for check in book.product.stages.provider_checks:
+                check(book, request)
         check_open(book, TO_ENTER)
         terms = self._checked(book, request, None)
         if (request.firm, request.client_order_id) in book.traded_ids and self._refuses_traded_ids:

@@ -93,6 +93,11 @@ def _collars(contract: Contract) -> Fields:
     }
 
 
+def _protections(contract: Contract) -> Fields:
+    offered = contract.market_making.protections if contract.market_making else ()
+    return {"mMProtections": sum(1 << (kind - 1) for kind in offered)}
+
+
 def _mechanism(contract: Contract, mechanism: Mechanism) -> Fields:
     rules = contract.collars if mechanism.emm == Emm.CENTRAL_BOOK else None
     return {
@@ -107,7 +112,13 @@ def _mechanism(contract: Contract, mechanism: Mechanism) -> Fields:
 
 
 # A feature that shows in a contract's standing data adds its function here. A later one overrides.
-CONTRACT_FIELDS: Final[tuple[Callable[[Contract], Fields], ...]] = (_identity, _terms, _matching, _collars)
+CONTRACT_FIELDS: Final[tuple[Callable[[Contract], Fields], ...]] = (
+    _identity,
+    _terms,
+    _matching,
+    _collars,
+    _protections,
+)
 MECHANISM_FIELDS: Final[tuple[Callable[[Contract, Mechanism], Fields], ...]] = (_mechanism,)
 
 

@@ -23,6 +23,7 @@ from optiq_sim.reference.config.fields import (
     key,
     one_of,
 )
+from optiq_sim.reference.config.market_making import MarketMakingConfig
 from optiq_sim.reference.config.safeguards import CollarsConfig, SpikeConfig
 from optiq_sim.reference.config.segments import COMMODITIES, EQUITIES
 from optiq_sim.reference.config.series import ExpiriesConfig, StrikesConfig
@@ -127,6 +128,7 @@ class ContractConfig(Table):
     collars: CollarsConfig | None = key("Dynamic collars and trade price validation.", None)
     spike_protection: SpikeConfig | None = key("Future spike protection (FSP).", None)
     limit_interruption: SpikeConfig | None = key("Future limit interruption protection (FLIP).", None)
+    market_making: MarketMakingConfig = key("Market makers and their obligations.", MarketMakingConfig())
 
     def resolve(self, product: str, symbol_index: int, catalogue: Catalogue) -> Contract:
         scope = self._scope(catalogue)

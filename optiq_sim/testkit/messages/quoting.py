@@ -6,7 +6,8 @@ from typing import Any
 from optiq_codecs.sbe import Message
 from optiq_sim.engine.quoting import reasons as _reasons  # noqa: F401 - names the error codes
 from optiq_sim.engine.quoting.events import ProtectionCause, Revision
-from optiq_sim.engine.quoting.requests import BreachAction, ProtectionCommand, ProtectionType
+from optiq_sim.engine.quoting.requests import BreachAction, ProtectionCommand
+from optiq_sim.reference.market_making import ProtectionType
 from optiq_sim.reference.vocabulary import AccountType, Emm
 from optiq_sim.testkit.instruments import Instrument, Price, Scales
 from optiq_sim.testkit.messages.base import (
@@ -206,7 +207,10 @@ class ProtectionRequest(_ForShortCode):
     def to_sbe(self) -> SbeBody:
         return "MMProtectionRequest", self.sbe_key() | {
             "requestType": self.command,
-            "MMPSection": [(each.type, each.limit, each.action) for each in self.protections],
+            "MMPSection": [
+                {"protectionType": each.type, "protectionThreshold": each.limit, "breachAction": each.action}
+                for each in self.protections
+            ],
         }
 
 
