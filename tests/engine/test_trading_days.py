@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from optiq_sim.testkit import (
+from optiq_sim.testkit import Ack, (
     Fill,
     Kill,
     NewOrder,
