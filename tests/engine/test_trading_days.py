@@ -7,7 +7,8 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from optiq_sim.testkit import Ack, (
+from optiq_sim.testkit import (
+    Ack,
     Fill,
     Kill,
     NewOrder,
