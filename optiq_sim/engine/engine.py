@@ -9,6 +9,7 @@ from optiq_sim.engine.quoting.market_making import MarketMaking
 from optiq_sim.engine.refusals import Refusal
 from optiq_sim.engine.requests import Marker, MemberRequest, NewOrder, OrderRequest, Request, Tick
 from optiq_sim.engine.rules import Rules
+from optiq_sim.engine.strategies.creation import Strategies
 from optiq_sim.reference.market import Reference
 
 
@@ -19,6 +20,7 @@ class Engine:
         """Lists the day's instruments, but says nothing until it gets a StartDay."""
         self._market = market = Market(reference, partition, day, timetable, seed)
         self.rules = Rules(market)
+        self.strategies = Strategies(self.rules)
         MarketMaking(self.rules)
         self.inspector = Inspector(self.rules)
         market.handle(Tick, lambda _: None)

@@ -75,6 +75,8 @@ NO_OPTIONS = OrderOptions()
 class MemberRequest(Request):
     """The market checks every field, the firm and the symbol index included."""
 
+    about_orders: ClassVar[bool] = True  # False for one with no short codes and no client order id
+
     session: SessionId
     firm: str
     client_order_id: int

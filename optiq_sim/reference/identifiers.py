@@ -13,7 +13,12 @@ MAX_CODED_STRIKE: Final = 359_999  # "Z9999"
 _BASE_36: Final = digits + ascii_uppercase
 _AS_DIGITS: Final = str.maketrans({letter: str(value) for value, letter in enumerate(_BASE_36)})
 _DOUBLED: Final = str.maketrans(digits, "0246813579")
-_KIND_LETTERS: Final = {InstrumentKind.FUTURE: "F", InstrumentKind.CALL: "C", InstrumentKind.PUT: "P"}
+_KIND_LETTERS: Final = {
+    InstrumentKind.FUTURE: "F",
+    InstrumentKind.CALL: "C",
+    InstrumentKind.PUT: "P",
+    InstrumentKind.STRATEGY: "S",
+}
 _CFI_STYLES: Final[dict[int | None, str]] = {0: "E", 1: "A", 3: "B"}
 
 

@@ -10,6 +10,7 @@ from optiq_sim.reference.market_making import MarketMakingRules
 from optiq_sim.reference.members import Segment
 from optiq_sim.reference.patterns import Pattern
 from optiq_sim.reference.prices import Spread, SpreadTable, TickTable, price_text
+from optiq_sim.reference.strategies import Hedge, StrategyRules
 from optiq_sim.reference.vocabulary import ContractKind, InstrumentKind, ReferencePriceOrigin
 
 
@@ -103,7 +104,8 @@ class Contract:
     waits_for_underlying: bool  # does not uncross before its underlying's first trade
     settles_at: time
     settles_on_book: bool  # by the central order book method, rather than at fair value
-    expiries: ExpiryRules | None = None  # None for a warrant
+    strategies: StrategyRules | None = None
+    expiries: ExpiryRules | None = None  # None for a warrant or an inter-contract strategy
     strikes: StrikeRules | None = None  # options only
     market_making: MarketMakingRules | None = None  # None for a warrant
 
@@ -132,7 +134,9 @@ class Instrument:
     expiry_cycle: int | None = None  # ExpiryCycleType
     delivery: tuple[date, date] | None = None  # a power future's first and last day
     strike: int | None = None
-    legs: tuple[Leg, ...] = ()
+    legs: tuple[Leg, ...] = ()  # those that make up a strategy's price, so not its hedge leg
+    strategy_code: str | None = None
+    hedge: Hedge | None = None
 
     def __str__(self) -> str:
         return f"{self.contract.product} {self.kind} {self.symbol_index}"

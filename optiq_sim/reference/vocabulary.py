@@ -149,4 +149,5 @@ class InstrumentKind(StrEnum):
     CALL = "call"
     PUT = "put"
     STRATEGY = "strategy"
+    SHARE = "share"  # never listed: the hedge leg of a stock-contingent strategy
     WARRANT = "warrant"

@@ -32,7 +32,7 @@ async def test_the_morning_comes_in_the_guaranteed_order(optiq):
 
     messages = feed.drain()
     first_seen = list(dict.fromkeys(each.template_id for each in messages if each.pack != "REFI"))
-    assert first_seen == [1101, 1013, 1014, 1006, 1005, 1001, 1003, 1106]
+    assert first_seen == [1101, 1013, 1014, 1012, 1006, 1005, 1001, 1003, 1106]
     numbers = [each.mDSeqNum for each in messages if each.template_id != 1101]
     assert numbers == list(range(1, len(numbers) + 1))
     assert feed.synchronised

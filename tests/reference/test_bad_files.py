@@ -162,5 +162,10 @@ def test_any_value_of_any_key_gives_a_working_market_or_one_line(seed):
         except ConfigError as error:
             messages.append(str(error))
         else:
-            assert all(market.outrights(each, date(2026, 3, 2)) for each in market.contracts.values()), line
+            listing = [
+                each
+                for each in market.contracts.values()
+                if not (each.strategies and each.strategies.between)
+            ]
+            assert all(market.outrights(each, date(2026, 3, 2)) for each in listing), line
     assert all(message.startswith("my.toml: ") and message.isprintable() for message in messages)

@@ -38,6 +38,7 @@ class Book:
         self.symbol_index = instrument.symbol_index
         self.product = product
         self.matcher = product.matcher
+        self.guards = product.stages.guards  # a strategy has one more than its contract
         self.front_month = False
         self.corporate_actions = 0
         self.ticks = self.ticks_on(Emm.CENTRAL_BOOK)

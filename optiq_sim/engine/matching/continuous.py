@@ -20,7 +20,7 @@ _FOK: Final = int(TimeInForce.FOK)
 
 
 def objecting_guard(book: Book, price: int) -> Guard | None:
-    for guard in book.product.stages.guards:
+    for guard in book.guards:
         if not guard.allows(book, price):
             return guard
     return None
@@ -105,11 +105,14 @@ class ContinuousMatcher:
         assert threshold is not None
         self.cancel_own_orders(order, level)
         if order.leaves < level.quantity:
-            resting = [*level.orders.values()]
-            for position, lots in pro_rata(
-                [each.leaves for each in resting], order.leaves, threshold
-            ).items():
-                self.meet(order, resting[position], lots)
+            resting, step = [*level.orders.values()], self.lot_step(order.book)
+            sizes = [each.leaves // step for each in resting]
+            for position, steps in pro_rata(sizes, order.leaves // step, threshold).items():
+                self.meet(order, resting[position], steps * step)
+
+    def lot_step(self, book: Book) -> int:
+        """Every trade in the book is a multiple of this."""
+        return 1
 
     def cancel_own_orders(self, order: Order, level: Level) -> None:
         """Under pro-rata an order meets a whole level at once, so STP clears the level first."""

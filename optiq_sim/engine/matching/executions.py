@@ -28,6 +28,7 @@ class TradeKind:
     phase: int = int(ExecutionPhase.CONTINUOUS)
     qualifier: int = 0
     forms_price: bool = True  # it moves the last, high and low prices, and triggers stops
+    public: bool = True  # False for a share's leg, which another market publishes
 
 
 CONTINUOUS: Final = TradeKind()
@@ -134,12 +135,18 @@ class Executions:
         )
         return Execution(book, trade, kind, legs)
 
-    def report(self, execution: Execution) -> None:
-        """Sends the fills and tells the feed, then does so for each leg that has not been reported yet."""
+    def report(self, execution: Execution, shared_leg: Execution | None = None) -> None:
+        """Sends the fills and tells the feed, then does so for each leg that has not been reported yet.
+
+        A leg that two strategies' trades share is left to the second.
+        """
         market, book, trade, kind = self.market, execution.book, execution.trade, execution.kind
         tape = market.tape
         self.today[trade.execution_id] = execution
         market.events.extend(trade.fills)
+        if not kind.public:
+            tape.trade_reports.append(trade)
+            return
         if kind.update_type is not None:
             tape.trades.append((kind.update_type, book.symbol_index, None, trade.price, trade.quantity))
         if kind.forms_price:
@@ -149,7 +156,7 @@ class Executions:
         for watch in book.product.stages.on_trade:
             watch(book, trade)
         for leg in execution.legs:
-            if leg.trade.execution_id not in self.today:
+            if leg.trade.execution_id not in self.today and leg is not shared_leg:
                 self.report(leg)
 
     def _publish_last_price(self, book: Book) -> None:
@@ -166,6 +173,8 @@ def count(execution: Execution) -> Figures:
 
 def _leg_fills(book: Book, side: int, legs: Sequence[Execution]) -> list[LegFill]:
     buyers_sides = {leg.instrument.symbol_index: leg.side for leg in book.instrument.legs}
+    if hedge := book.instrument.hedge:
+        buyers_sides[hedge.instrument.symbol_index] = hedge.side
     return [
         LegFill(
             trade.price,

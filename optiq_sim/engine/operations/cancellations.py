@@ -46,6 +46,7 @@ class Cancellations:
             self._tell_members(each)
         for each in busted:
             self._tell_feed(each)
+        busted = [each for each in busted if each.kind.public]
         for book in {each.book: None for each in busted}:
             last = book.statistics.last
             book.statistics.clear()
@@ -83,7 +84,7 @@ class Cancellations:
 
     def _tell_feed(self, execution: Execution) -> None:
         market, trade = self.market, execution.trade
-        if trade.emm != Emm.WHOLESALE:
+        if trade.emm != Emm.WHOLESALE and execution.kind.public:
             update = (
                 UpdateType.TRADE_CANCELLATION,
                 execution.book.symbol_index,

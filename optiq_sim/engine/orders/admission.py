@@ -35,9 +35,9 @@ class Admission:
             raise Refusal(reasons.UNKNOWN_FIRM, f"access {access.id} does not serve firm {request.firm!r}")
         if access.kind not in _TRADING_ACCESSES:
             raise Refusal(reasons.ACCESS_NOT_ALLOWED, f"access {access.id} is for {access.kind}, not trading")
-        if request.execution_code is None:
+        if request.execution_code is None and request.about_orders:
             raise Refusal(reasons.MISSING_EXECUTION_CODE, "every request needs an execution short code")
-        if access.service_bureau is not None:
+        if access.service_bureau is not None and request.about_orders:
             _check_bureau_range(access, request.client_order_id)
         return firm
 

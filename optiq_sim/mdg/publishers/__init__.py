@@ -9,6 +9,7 @@ from optiq_sim.mdg.publishers.prices import Prices
 from optiq_sim.mdg.publishers.standing import StandingData
 from optiq_sim.mdg.publishers.statistics import Statistics
 from optiq_sim.mdg.publishers.status import Status
+from optiq_sim.mdg.publishers.strategies import StrategyStandingData
 from optiq_sim.mdg.publishers.timetables import Timetables
 from optiq_sim.mdg.publishers.trades import Trades
 
@@ -16,6 +17,7 @@ from optiq_sim.mdg.publishers.trades import Trades
 PUBLISHERS: Final[tuple[type[Publisher], ...]] = (
     Status,
     StandingData,
+    StrategyStandingData,
     Timetables,
     Books,
     Trades,

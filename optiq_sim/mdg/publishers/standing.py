@@ -8,6 +8,7 @@ from optiq_codecs.sbe import market_data_schema
 from optiq_sim.engine.events import ContractListed, InstrumentListed, UnderlyingListed
 from optiq_sim.mdg.aggregator import Aggregator
 from optiq_sim.mdg.publishers.base import REFT, Handlers, Image, Publisher
+from optiq_sim.mdg.publishers.strategies import authorised_strategies, implied_model
 from optiq_sim.mdg.wire import wire_date
 from optiq_sim.reference.products import Contract, Instrument, Mechanism
 from optiq_sim.reference.vocabulary import ContractKind, Emm, InstrumentKind, OrderType
@@ -118,8 +119,12 @@ CONTRACT_FIELDS: Final[tuple[Callable[[Contract], Fields], ...]] = (
     _matching,
     _collars,
     _protections,
+    implied_model,
 )
-MECHANISM_FIELDS: Final[tuple[Callable[[Contract, Mechanism], Fields], ...]] = (_mechanism,)
+MECHANISM_FIELDS: Final[tuple[Callable[[Contract, Mechanism], Fields], ...]] = (
+    _mechanism,
+    authorised_strategies,
+)
 
 
 class StandingData(Publisher):

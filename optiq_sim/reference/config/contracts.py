@@ -27,6 +27,7 @@ from optiq_sim.reference.config.market_making import MarketMakingConfig
 from optiq_sim.reference.config.safeguards import CollarsConfig, SpikeConfig
 from optiq_sim.reference.config.segments import COMMODITIES, EQUITIES
 from optiq_sim.reference.config.series import ExpiriesConfig, StrikesConfig
+from optiq_sim.reference.config.strategies import StrategiesConfig
 from optiq_sim.reference.listing import BLOCK_SIZES, DERIVATIVE_INDEXES
 from optiq_sim.reference.market import Reference
 from optiq_sim.reference.prices import Spread, scaled
@@ -125,6 +126,7 @@ class ContractConfig(Table):
     )
     expiries: ExpiriesConfig = key("What is listed. Three monthly expiries by default.", ExpiriesConfig())
     strikes: StrikesConfig | None = key("Required for an option.", None)
+    strategies: StrategiesConfig | None = key("Strategies and implied matching.", None)
     collars: CollarsConfig | None = key("Dynamic collars and trade price validation.", None)
     spike_protection: SpikeConfig | None = key("Future spike protection (FSP).", None)
     limit_interruption: SpikeConfig | None = key("Future limit interruption protection (FLIP).", None)
@@ -244,6 +246,8 @@ class ContractConfig(Table):
             feature = getattr(self, name)
             with blame(name):
                 resolved[name] = feature.resolve(scope) if feature else None
+        if self.strategies and self.strategies.between:
+            resolved["expiries"] = None  # an inter-contract strategy has no outrights of its own
         return resolved
 
 

@@ -13,6 +13,7 @@ from optiq_sim.reference.patterns import Pattern
 from optiq_sim.reference.prices import SpreadTable, TickTable, scaled
 from optiq_sim.reference.products import Contract, Underlying
 from optiq_sim.reference.reading import find
+from optiq_sim.reference.strategies import Structure
 from optiq_sim.reference.vocabulary import ContractKind
 
 
@@ -26,6 +27,7 @@ class Catalogue:
     patterns: Mapping[str, Pattern]
     tick_tables: Mapping[str, tuple[int, TickTableConfig]]
     spread_tables: Mapping[str, tuple[int, SpreadTableConfig]]
+    structures: Mapping[str, Structure]
     _single_ticks: dict[Decimal, int] = field(default_factory=dict)
 
     def tick_table(self, ticks: str, decimals: int) -> TickTable:

@@ -12,6 +12,7 @@ from optiq_sim.reference.config.members import AccessConfig, FirmConfig, resolve
 from optiq_sim.reference.config.price_tables import SpreadTableConfig, TickTableConfig
 from optiq_sim.reference.config.segments import SegmentConfig
 from optiq_sim.reference.config.settings import Settings
+from optiq_sim.reference.config.strategies import StructureConfig
 from optiq_sim.reference.config.timetables import CalendarConfig, PatternConfig
 from optiq_sim.reference.config.underlyings import UnderlyingConfig
 from optiq_sim.reference.market import Reference
@@ -34,6 +35,7 @@ class MarketConfig(Settings):
     patterns: dict[str, PatternConfig] = key("Trading patterns, by name.", {})
     tick_tables: dict[str, TickTableConfig] = key("Tick tables, by name.", {})
     spread_tables: dict[str, SpreadTableConfig] = key("Reference spread tables, by name.", {})
+    strategies: dict[str, StructureConfig] = key("Recognised strategies, by strategy code.", {})
     underlyings: dict[str, UnderlyingConfig] = key("Underlyings, by name.", {})
     contracts: dict[str, ContractConfig] = key("Futures and options, by product code.", {})
 
@@ -49,6 +51,7 @@ class MarketConfig(Settings):
             patterns=self._patterns(calendar),
             tick_tables=_price_tables("tick_tables", self.tick_tables),
             spread_tables=_price_tables("spread_tables", self.spread_tables),
+            structures=each("strategies", self.strategies, lambda code, entry: entry.resolve(code)),
         )
         starts = allocate_blocks(self.contracts)
         products = each(
