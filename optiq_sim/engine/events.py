@@ -10,7 +10,14 @@ from datetime import date
 from typing import NamedTuple
 
 from optiq_sim.engine.refusals import Refusal
-from optiq_sim.engine.requests import MassCancel, MemberRequest, NewOrder, OwnershipRequest, SessionId
+from optiq_sim.engine.requests import (
+    MassCancel,
+    MemberRequest,
+    NewOrder,
+    OwnershipRequest,
+    Request,
+    SessionId,
+)
 from optiq_sim.reference.patterns import Pattern
 from optiq_sim.reference.products import Contract, Instrument, Underlying
 
@@ -25,6 +32,14 @@ class MarkerReached(Event):
     """Every request that was queued ahead of the `Marker` has been answered."""
 
     number: int
+
+
+@dataclass(slots=True)
+class Relayed(Event):
+    """A request for another partition of the segment. It is queued there as this batch's reports go out."""
+
+    partition: int
+    request: Request
 
 
 @dataclass(slots=True)

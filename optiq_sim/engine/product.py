@@ -47,6 +47,8 @@ class Stages:
     rights: list[Callable[[MemberRequest, "Product"], None]] = field(default_factory=list)
     checks: list[Callable[[Book, NewOrder, Order | None], None]] = field(default_factory=list)
     provider_checks: list[Callable[[Book, NewOrder], None]] = field(default_factory=list)  # new, account 6
+    # For each side that the sender of a wholesale or a cross takes, where `checks` do not run.
+    off_book_checks: list[Callable[[Book, NewOrder], None]] = field(default_factory=list)
     guards: list[Guard] = field(default_factory=list)
     # These keep count while matching is under way, so they must not change a book.
     on_order: list[Callable[[Order], None]] = field(default_factory=list)  # it came, changed or went

@@ -76,6 +76,7 @@ class MemberRequest(Request):
     """The market checks every field, the firm and the symbol index included."""
 
     about_orders: ClassVar[bool] = True  # False for one with no short codes and no client order id
+    for_segment: ClassVar[bool] = False  # True for one that the segment's first partition must answer
 
     session: SessionId
     firm: str

@@ -106,7 +106,7 @@ class TradeQualifier(IntFlag):
 
 
 class UserStatus(IntEnum):
-    """Those of the exchange's kill switch. The value after each one clears it."""
+    """The exchange's kill switch, and from 13 RiskGuard. The value after a control's own clears it."""
 
     TRADER_SUSPENDED = 1
     TRADER_KILLED = 3
@@ -114,6 +114,34 @@ class UserStatus(IntEnum):
     FIRM_KILLED = 7
     DEA_SUSPENDED = 9
     DEA_KILLED = 11
+    TRADER_SUSPENDED_BY_MANAGER = 13
+    TRADER_UNSUSPENDED = 14
+    FIRM_SUSPENDED_BY_MANAGER = 15
+    FIRM_UNSUSPENDED = 16
+    DEA_SUSPENDED_BY_MANAGER = 17
+    DEA_UNSUSPENDED = 18
+    ACCESS_SUSPENDED_BY_MANAGER = 19
+    ACCESS_UNSUSPENDED = 20
+    TRADER_BLOCKED = 21
+    TRADER_UNBLOCKED = 22
+    FIRM_BLOCKED = 23
+    FIRM_UNBLOCKED = 24
+    DEA_BLOCKED = 25
+    DEA_UNBLOCKED = 26
+    ACCESS_BLOCKED = 27
+    ACCESS_UNBLOCKED = 28
+    SIZE_LIMIT_ON = 29  # before SBE version 355, for a firm and an access alike
+    SIZE_LIMIT_OFF = 30
+    EXPOSURE_LIMIT_ON = 35
+    EXPOSURE_LIMIT_OFF = 36
+    EXPOSURE_DECREASE_ONLY = 37
+    EXPOSURE_BLOCKED = 38
+    EXPOSURE_BLOCKED_AND_PULLED = 39
+    EXPOSURE_UNRESTRICTED = 41
+    FIRM_SIZE_LIMIT_ON = 46
+    FIRM_SIZE_LIMIT_OFF = 47
+    ACCESS_SIZE_LIMIT_ON = 48
+    ACCESS_SIZE_LIMIT_OFF = 49
 
 
 class UpdateType(IntEnum):

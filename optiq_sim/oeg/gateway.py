@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Final
 
-from optiq_sim.engine.events import Event, MarkerReached, Reject, Report, UserNotification
+from optiq_sim.engine.events import Event, MarkerReached, Reject, Relayed, Report, UserNotification
 from optiq_sim.engine.quoting.events import QuoteAck
 from optiq_sim.engine.refusals import UnknownTarget
 from optiq_sim.engine.requests import Request
@@ -71,6 +71,8 @@ class Gateway:
                     now = hub.market_now()  # what was just sent read the clock for itself
                 elif type(event) is UserNotification:
                     self._notify(segment, event, book_out, now)
+                elif type(event) is Relayed:
+                    hub.router.add(event.partition, event.request)
             except Exception:
                 log.exception("fault while reporting %r", event)
         self._drop_copy.publish(segment, events, book_out)

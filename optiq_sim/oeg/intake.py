@@ -80,7 +80,9 @@ class Intake(Generic[MessageT]):
     def route(self, request: MemberRequest, own_partition_only: bool = False) -> None:
         """What cannot go to the instrument's partition goes to the session's, whose engine refuses it."""
         partition = self._connection.partition
-        if not (self._sole_partition or own_partition_only or request.symbol_index is None):
+        if request.for_segment:
+            partition = self._segment.partitions[0]
+        elif not (self._sole_partition or own_partition_only or request.symbol_index is None):
             contract = self._hub.reference.contract_of(request.symbol_index)
             if contract and contract.segment is self._segment and contract.partition != partition:
                 partition = contract.partition
