@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from benchmarks import orders, quoting, startup
+from benchmarks import orders, quoting, startup, warrants
 from benchmarks.harness import Case
 from optiq_sim.testkit import KitError
 
@@ -11,6 +11,7 @@ CASES: dict[str, Case] = {
     "sbe": orders.sbe,
     "fix": orders.fix,
     "quoting": quoting.measure,
+    "warrants": warrants.measure,
     "startup": startup.measure,
 }
 

@@ -116,7 +116,7 @@ class Load:
         messages: Sequence[bytes],
         counter: Counter,
         *,
-        at_least: float,
+        at_least: float | None,
         unit: str = "order",
         each: int = 1,
     ) -> Iterator[Figure]:
@@ -162,7 +162,7 @@ class Load:
         return data
 
 
-def instruments(process: ExchangeProcess, product: str) -> list[Instrument]:
+def instruments(process: ExchangeProcess, product: str | None) -> list[Instrument]:
     async def fetch() -> list[Instrument]:
         async with connect(process.endpoints["control"]) as exchange:
             return await exchange.control.instruments(product)

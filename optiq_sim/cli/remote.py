@@ -68,6 +68,8 @@ class Remote:
             )
         except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
             fail(f"cannot call the exchange at {self.url}: {error}")
+        if response.is_success and response.headers.get("content-type", "").startswith("text/csv"):
+            return response.text
         try:
             return response.json() if response.is_success else fail(response.json()["detail"])
         except (ValueError, KeyError, TypeError):

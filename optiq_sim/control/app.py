@@ -18,6 +18,7 @@ from optiq_sim.control.routes import (
     timetables,
     trades,
     underlyings,
+    warrants,
 )
 
 ROUTERS = (
@@ -30,6 +31,7 @@ ROUTERS = (
     orders.router,
     trades.router,
     underlyings.router,
+    warrants.router,
     members.router,
     market_making.router,
     feed.router,

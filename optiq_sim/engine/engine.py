@@ -3,6 +3,7 @@
 from datetime import date
 
 from optiq_sim.engine.events import Event, MarkerReached, Reject
+from optiq_sim.engine.hybrid.warrants import Warrants
 from optiq_sim.engine.inspector import Inspector
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.quoting.market_making import MarketMaking
@@ -22,6 +23,7 @@ class Engine:
         self.rules = Rules(market)
         self.strategies = Strategies(self.rules)
         MarketMaking(self.rules)
+        self.warrants = Warrants(self.rules)
         self.inspector = Inspector(self.rules)
         market.handle(Tick, lambda _: None)
         market.handle(Marker, lambda marker: market.emit(MarkerReached(market.now, marker.number)))

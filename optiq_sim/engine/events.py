@@ -267,6 +267,7 @@ class InstrumentListed(Event):
     instrument: Instrument
     day: date
     intraday: bool
+    previous_close: int | None = None
 
 
 @dataclass(slots=True)

@@ -96,4 +96,4 @@ class Inspector:
 
 
 def _levels(side: BookSide) -> list[LevelView]:
-    return [LevelView(level.price, level.quantity, len(level.orders)) for level in side]
+    return [LevelView(price, level.quantity, len(level.orders)) for price, level in side.depth()]

@@ -130,6 +130,8 @@ class Market:
             )
         )
         order.book.reduce(order, order.leaves)
+        for watch in order.book.product.stages.on_killed:
+            watch(order, reason)
 
     def kill_all(self, orders: Iterable[Order], reason: int) -> int:
         """The feed gets one update for each book. Returns how many orders went."""

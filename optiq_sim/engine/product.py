@@ -52,6 +52,7 @@ class Stages:
     guards: list[Guard] = field(default_factory=list)
     # These keep count while matching is under way, so they must not change a book.
     on_order: list[Callable[[Order], None]] = field(default_factory=list)  # it came, changed or went
+    on_killed: list[Callable[[Order, int], None]] = field(default_factory=list)  # with its KillReason
     on_trade: list[Callable[[Book, Trade], None]] = field(default_factory=list)
     # For each changed book: before the feed hears of it, and after.
     before_publishing: list[Callable[[Book], None]] = field(default_factory=list)
@@ -119,7 +120,7 @@ class Product:
         self.contract = contract
         self.stages = Stages()
         self.book_type = Book
-        self.has_auctions = True  # False for a market model that has no indicative price
+        self.has_auctions = not contract.quote_driven  # and so an indicative price
         self.books: dict[int, Book] = {}  # the outrights by expiry and strike, then the strategies
         self.books_of: dict[str, list[Book]] = {}  # where each firm has had orders
         self.mechanisms = {emm: MechanismState(setup.pattern) for emm, setup in contract.mechanisms.items()}

@@ -31,15 +31,17 @@ class Statistics:
         self.open: int | None = None
         self.last: int | None = None
         self.high = self.low = 0  # meaningful once there is a last price
-        self.trade_count = self.price_count = self.volume = self.off_book_volume = 0
+        self.trade_count = self.price_count = self.volume = self.off_book_volume = self.auction_volume = 0
 
-    def add_trade(self, price: int | None, quantity: int, off_book: bool) -> Figures:
+    def add_trade(self, price: int | None, quantity: int, off_book: bool, auction: bool = False) -> Figures:
         """The price is None where it is not one that the book formed."""
         figures = [] if price is None or price == self.last else self.add_price(price)
         self.trade_count += 1
         self.price_count += price is not None
         self.volume += quantity
         figures.append((_TRADE_COUNT, self.trade_count))
+        if auction:
+            self.auction_volume += quantity
         if off_book:
             self.off_book_volume += quantity
             figures.append((Statistic.OFF_BOOK_VOLUME, self.off_book_volume))

@@ -44,7 +44,7 @@ class InstrumentView:
 
 @dataclass(frozen=True, slots=True)
 class LevelView:
-    price: int
+    price: int | None  # None for market orders
     quantity: int
     orders: int
 

@@ -14,6 +14,7 @@ from optiq_sim.mdg.snapshot import Snapshots
 from optiq_sim.mdg.wire import Wire, wire_date
 from optiq_sim.reference import Reference
 from optiq_sim.reference.members import Segment
+from optiq_sim.reference.products import Contract
 
 END_OF_DAY_NS: Final = 15 * 60 * 10**9
 
@@ -128,14 +129,20 @@ class SegmentFeed:
             outlet.send_alone(frame, now)
 
     def _on_contract(self, event: ContractListed) -> None:
+        self._start_contract(event.contract, event.day)
+
+    def _start_contract(self, contract: Contract, day: date) -> None:
         """An exchange that is always open starts its contracts' days without restarting the feed."""
-        self._day = event.day
-        for symbol_index in self._symbols.pop(event.contract.symbol_index, ()):
+        self._day = day
+        for symbol_index in self._symbols.pop(contract.symbol_index, ()):
             for publisher in self._publishers:
                 publisher.forget(symbol_index)
 
     def _on_instrument(self, event: InstrumentListed) -> None:
-        self._symbols[event.instrument.contract.symbol_index].append(event.instrument.symbol_index)
+        contract = event.instrument.contract
+        if contract.warrant is not None:  # its contract is never listed
+            self._start_contract(contract, event.day)
+        self._symbols[contract.symbol_index].append(event.instrument.symbol_index)
 
 
 def _both(first: Handler, second: Handler) -> Handler:

@@ -64,6 +64,26 @@ def outrights_of(contract: Contract, calendar: Calendar, expiry: Expiry) -> list
     ]
 
 
+def warrants_of(contract: Contract, day: date) -> list[Instrument]:
+    """A warrant is its contract's only instrument, until it expires."""
+    terms = contract.warrant
+    if terms is None or (terms.expiry or day) < day:
+        return []
+    warrant = Instrument(
+        symbol_index=contract.symbol_index,
+        contract=contract,
+        kind=InstrumentKind.WARRANT,
+        expiry=terms.expiry,
+        last_trading_day=terms.expiry,
+        isin=isin_for(contract.symbol_index, contract.country),
+        trading_code=contract.product,
+        cfi=f"RW{contract.underlying.type.replace('C', 'T')}N{'P' if terms.put else 'C'}E",
+        lot_multiplier=contract.lot_multiplier,
+        strike=terms.strike,
+    )
+    return [warrant]
+
+
 def outright(
     contract: Contract, calendar: Calendar, expiry: Expiry, strike: int | None, kind: InstrumentKind
 ) -> Instrument:

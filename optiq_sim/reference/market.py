@@ -46,6 +46,8 @@ class Reference:
 
         An instrument stays listed to its expiry, even where its last trading day is earlier.
         """
+        if contract.warrant is not None:
+            return listing.warrants_of(contract, day)
         known = self._listed.get(contract, {})
         listed = self._listed[contract] = {
             expiry: known.get(expiry) or listing.outrights_of(contract, self.calendar, expiry)

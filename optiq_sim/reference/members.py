@@ -42,6 +42,7 @@ class Firm:
     account_types: frozenset[int]
     trading_capacities: frozenset[int]
     managed_firms: frozenset[str]  # those whose risk it manages
+    bilateral: bool = False  # it has opted out of clearing on structured products
 
 
 @dataclass(frozen=True, slots=True)

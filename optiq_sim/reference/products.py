@@ -12,6 +12,7 @@ from optiq_sim.reference.patterns import Pattern
 from optiq_sim.reference.prices import Spread, SpreadTable, TickTable, price_text
 from optiq_sim.reference.strategies import Hedge, StrategyRules
 from optiq_sim.reference.vocabulary import ContractKind, InstrumentKind, ReferencePriceOrigin
+from optiq_sim.reference.warrants import Warrant
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -108,6 +109,12 @@ class Contract:
     expiries: ExpiryRules | None = None  # None for a warrant or an inter-contract strategy
     strikes: StrikeRules | None = None  # options only
     market_making: MarketMakingRules | None = None  # None for a warrant
+    warrant: Warrant | None = None
+
+    @property
+    def quote_driven(self) -> bool:
+        """A liquidity provider's quotes, not auctions and trades, lead its market."""
+        return self.warrant is not None and self.warrant.provider is not None
 
     def text(self, price: int) -> str:
         return price_text(price, self.price_decimals)

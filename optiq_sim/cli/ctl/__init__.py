@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from optiq_sim.cli.ctl import clock, market, market_making, members, queries
+from optiq_sim.cli.ctl import clock, market, market_making, members, queries, warrants
 from optiq_sim.cli.ctl.operator import Operator
 from optiq_sim.cli.remote import ControlOption, ReadyFileOption, TokenOption, control_url
 
@@ -15,6 +15,7 @@ SUBJECTS = (
     market.app,
     members.app,
     market_making.app,
+    warrants.app,
 )
 OPTIONS_WITH_VALUES = ("--control", "--ready-file", "--token")
 

@@ -59,6 +59,10 @@ class BookSide:
         """Best first. The side must not change meanwhile."""
         return (self.levels[rank * self.sign] for rank in self._ranks or ())
 
+    def depth(self) -> list[tuple[int | None, Level]]:
+        """Every level with the price that it shows, best first."""
+        return [(level.price, level) for level in self]
+
     def add(self, order: Order, price: int) -> None:
         level = self.levels.get(price) or self._open_level(price)
         level.orders[order.id] = order

@@ -17,6 +17,7 @@ _FIRST_PRICE: Final = int(TradeQualifier.FIRST_PRICE)
 _PASSIVE: Final = int(TradeQualifier.PASSIVE)
 _AGGRESSIVE: Final = int(TradeQualifier.AGGRESSIVE)
 _ALGORITHMIC: Final = int(Mifid.INVESTMENT_ALGO | Mifid.EXECUTION_ALGO)
+_UNCROSSING: Final = int(ExecutionPhase.UNCROSSING)
 _LAST_TRADED: Final = int(PriceType.LAST_TRADED)
 
 
@@ -168,7 +169,8 @@ def count(execution: Execution) -> Figures:
     """Adds a trade to its instrument's statistics."""
     trade, kind = execution.trade, execution.kind
     price = trade.price if kind.forms_price else None
-    return execution.book.statistics.add_trade(price, trade.quantity, kind.emm != _CENTRAL_BOOK)
+    off_book, auction = kind.emm != _CENTRAL_BOOK, kind.phase == _UNCROSSING
+    return execution.book.statistics.add_trade(price, trade.quantity, off_book, auction)
 
 
 def _leg_fills(book: Book, side: int, legs: Sequence[Execution]) -> list[LegFill]:

@@ -21,7 +21,7 @@ class Stops:
         self.reference_prices = reference_prices
         self.collars = collars
         for product in market.products.values():
-            if product.contract.segment.derivatives and product.contract.order_types & STOP_TYPES:
+            if not product.contract.quote_driven and product.contract.order_types & STOP_TYPES:
                 product.stages.consequences.append(self._follow_trades)
 
     def _follow_trades(self, book: Book) -> None:

@@ -32,7 +32,7 @@ class BulkRequests:
     def _in_scope(self, request: MassCancel) -> list[Order]:
         market = self.market
         if request.group_code is not None:
-            raise Refusal(reasons.UNEXPECTED_FIELD, "derivatives have no instrument groups")
+            return self._in_group(request)
         if request.symbol_index is None:
             raise Refusal(reasons.MISSING_TARGET, "a mass cancel needs an instrument or a contract")
         book = market.books.get(request.symbol_index)
@@ -48,6 +48,23 @@ class BulkRequests:
             for order in market.orders_of(request.firm, [product])
             if order.book.order_entry in TO_CANCEL
         ]
+
+    def _in_group(self, request: MassCancel) -> list[Order]:
+        market = self.market
+        if market.segment.derivatives:
+            raise Refusal(reasons.UNEXPECTED_FIELD, "derivatives have no instrument groups")
+        if request.symbol_index is not None:
+            raise Refusal(reasons.UNEXPECTED_FIELD, "a mass cancel names an instrument or a group, not both")
+        group = [
+            product
+            for product in market.products.values()
+            if product.contract.warrant and product.contract.warrant.group == request.group_code
+        ]
+        if not group:
+            raise Refusal(reasons.UNKNOWN_INSTRUMENT, f"no instrument is in group {request.group_code!r}")
+        self.admission.check_rights(request, group[0])
+        orders = market.orders_of(request.firm, group)
+        return [order for order in orders if order.book.order_entry in TO_CANCEL]
 
     def take_ownership(self, request: OwnershipRequest) -> None:
         market = self.market

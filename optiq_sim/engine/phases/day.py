@@ -75,7 +75,8 @@ class TradingDay:
             market.events.extend(ContractListed(now, contract, market.day) for contract in contracts)
         for product in market.products.values():
             market.events.extend(
-                InstrumentListed(now, book.instrument, market.day, False) for book in product.outrights()
+                InstrumentListed(now, book.instrument, market.day, False, book.statistics.previous_close)
+                for book in product.outrights()
             )
         for follow in market.day_stages.on_standing_data:
             follow()

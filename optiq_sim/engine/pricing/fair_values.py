@@ -50,6 +50,8 @@ class FairValues:
 
     def _of_outright(self, book: Book) -> FairValue:
         instrument, source = book.instrument, self.underlyings.of(book.product)
+        if instrument.contract.warrant is not None:
+            return FairValue(instrument.contract.warrant.price, 1.0)  # only its issuer has a model
         scale = 10**instrument.contract.price_decimals
         years = (
             max((instrument.expiry - self.market.day).days, 0) / _DAYS_IN_A_YEAR if instrument.expiry else 0.0

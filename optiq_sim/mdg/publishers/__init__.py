@@ -12,12 +12,14 @@ from optiq_sim.mdg.publishers.status import Status
 from optiq_sim.mdg.publishers.strategies import StrategyStandingData
 from optiq_sim.mdg.publishers.timetables import Timetables
 from optiq_sim.mdg.publishers.trades import Trades
+from optiq_sim.mdg.publishers.warrants import WarrantStandingData
 
 # In the order of a snapshot image. Publishers of the same event are also called in this order.
 PUBLISHERS: Final[tuple[type[Publisher], ...]] = (
     Status,
     StandingData,
     StrategyStandingData,
+    WarrantStandingData,
     Timetables,
     Books,
     Trades,

@@ -15,6 +15,7 @@ from optiq_sim.reference.config.settings import Settings
 from optiq_sim.reference.config.strategies import StructureConfig
 from optiq_sim.reference.config.timetables import CalendarConfig, PatternConfig
 from optiq_sim.reference.config.underlyings import UnderlyingConfig
+from optiq_sim.reference.config.warrants import WarrantConfig, resolve_warrants
 from optiq_sim.reference.market import Reference
 from optiq_sim.reference.members import Segment
 from optiq_sim.reference.patterns import Pattern
@@ -38,6 +39,7 @@ class MarketConfig(Settings):
     strategies: dict[str, StructureConfig] = key("Recognised strategies, by strategy code.", {})
     underlyings: dict[str, UnderlyingConfig] = key("Underlyings, by name.", {})
     contracts: dict[str, ContractConfig] = key("Futures and options, by product code.", {})
+    warrants: dict[str, WarrantConfig] = key("Warrants and certificates, by code.", {})
 
     def resolve(self) -> Reference:
         with blame("calendar"):
@@ -57,9 +59,10 @@ class MarketConfig(Settings):
         products = each(
             "contracts", self.contracts, lambda name, entry: entry.resolve(name, starts[name], catalogue)
         )
+        listed = [*products.values(), *resolve_warrants(self.warrants, catalogue, products)]
         market = Reference(
             segments=segments,
-            contracts={contract.symbol_index: contract for contract in products.values()},
+            contracts={contract.symbol_index: contract for contract in listed},
             underlyings=dict(catalogue.underlyings),
             firms=firms,
             accesses=resolve_accesses(self.accesses, self.firms, firms, segments),

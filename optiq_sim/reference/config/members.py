@@ -14,8 +14,8 @@ from optiq_sim.reference.vocabulary import AccountType, TradingCapacity
 MAX_ACCESS_ID: Final = 2**32 - 2
 
 _ACCOUNTS: Final = {
-    Role.BROKER: (AccountType.CLIENT,),
-    Role.DEALER: (AccountType.HOUSE,),
+    Role.BROKER: (AccountType.CLIENT, AccountType.STRUCTURED_PRODUCT_MARKET_MAKER),
+    Role.DEALER: (AccountType.HOUSE, AccountType.STRUCTURED_PRODUCT_MARKET_MAKER),
     Role.RETAIL: (AccountType.RETAIL,),
     Role.MARKET_MAKER: (AccountType.LIQUIDITY_PROVIDER, AccountType.STRUCTURED_PRODUCT_MARKET_MAKER),
 }
@@ -40,6 +40,7 @@ class FirmConfig(Table):
         "Any of `own_account`, `matched_principal`, `other`.", tuple(TradingCapacity)
     )
     manages: tuple[FirmId, ...] = key("Firms that it clears, or whose risk it manages.", ())
+    bilateral: bool = key("It has opted out of clearing on structured products.", False)
 
     def resolve(self, firm_id: str, firms: Mapping[str, "FirmConfig"]) -> Firm:
         with blame("manages"):
@@ -57,6 +58,7 @@ class FirmConfig(Table):
             account_types=frozenset(map(int, accounts)),
             trading_capacities=frozenset(map(int, self.trading_capacities)),
             managed_firms=frozenset(self.manages),
+            bilateral=self.bilateral,
         )
 
     def access_kind(self) -> AccessKind | None:

@@ -34,6 +34,7 @@ SECTIONS: Final[dict[str, Callable[[object], str]]] = {
     "spread_tables": _name,
     "underlyings": _name,
     "contracts": code(r"[A-Z0-9]{1,4}", "a product code of up to 4 letters or digits"),
+    "warrants": code(r"[A-Z0-9]{1,9}", "a code of up to 9 letters or digits"),
 }
 
 

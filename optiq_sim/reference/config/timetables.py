@@ -21,6 +21,7 @@ _ORDER_ENTRY: Final = {
     BookState.CONTINUOUS_UNCROSSING: OrderEntry.ENABLED,
 }
 _TRADING: Final = (BookState.CONTINUOUS, BookState.CONTINUOUS_UNCROSSING)
+_AFTER_CALL: Final = (None, BookState.CALL, BookState.UNCROSSING, BookState.CONTINUOUS_UNCROSSING)
 _UNSCHEDULED: Final = (ScheduledEvent.CANCELLED, ScheduledEvent.REOPENING)
 
 State = Annotated[BookState, one_of({state.name.lower(): state for state in _ORDER_ENTRY})]
@@ -137,7 +138,7 @@ def _check_sequence(row: RowConfig, current: Phase) -> None:
         raise ValueError("an event takes its qualifiers from the phase that it falls in")
     if row.phase is BookState.UNCROSSING and current.state is not BookState.CALL:
         raise ValueError("an uncrossing must follow a call")
-    if current.state is BookState.CALL and row.phase not in (None, BookState.CALL, BookState.UNCROSSING):
+    if current.state is BookState.CALL and row.phase not in _AFTER_CALL:
         raise ValueError("a call must end in an uncrossing, or the book would be left crossed")
     if current.state is BookState.UNCROSSING and (row.phase is None or row.at != current.at):
         raise ValueError(f"an uncrossing takes no time, so the next phase must also start at {current.at}")

@@ -9,9 +9,11 @@ from optiq_sim.engine.quoting.events import ProtectionCause, Revision
 from optiq_sim.engine.quoting.requests import BreachAction, ProtectionCommand
 from optiq_sim.reference.market_making import ProtectionType
 from optiq_sim.reference.vocabulary import AccountType, Emm
+from optiq_sim.testkit.errors import NotOffered
 from optiq_sim.testkit.instruments import Instrument, Price, Scales
 from optiq_sim.testkit.messages.base import (
     Described,
+    FixBody,
     Report,
     Request,
     SbeBody,
@@ -20,11 +22,13 @@ from optiq_sim.testkit.messages.base import (
     expectation,
     known,
     part,
+    reads_fix,
     reads_sbe,
 )
 from optiq_sim.testkit.messages.orders import STP_BITS, Stp
-from optiq_sim.testkit.messages.parties import EXECUTION_CODE, AccountRequest, optional_entry
+from optiq_sim.testkit.messages.parties import EXECUTION_CODE, AccountRequest, instrument_tags, optional_entry
 from optiq_sim.testkit.messages.reports import Reject
+from optiq_sim.testkit.tags import Pair, Tags, group
 
 
 @part("instrument bid_size bid_price offer_size offer_price")
@@ -48,6 +52,14 @@ class Quote:
             "symbolIndex": self.instrument.symbol_index,
             "eMM": self.emm,
         }
+
+    def to_fix(self, number: int) -> list[Pair]:
+        """A quote set, which holds one entry."""
+        scaled = self.instrument.scaled
+        bid: list[Pair] = [(134, self.bid_size), (132, scaled(self.bid_price))]
+        offer: list[Pair] = [(135, self.offer_size), (133, scaled(self.offer_price))]
+        subject = instrument_tags(self.instrument, self.emm)
+        return [(302, number), (304, 1), (295, 1), (299, number), *subject, *bid, *offer]
 
 
 @action("quote", "entries")
@@ -84,6 +96,19 @@ class Quotes(AccountRequest):
             ),
             "QuotesRep": [entry.to_sbe() for entry in self.entries],
         }
+
+    def to_fix(self) -> FixBody:
+        if any(entry.instrument.kind != "warrant" for entry in self.entries) or self.stp:
+            raise NotOffered("FIX has quotes only for warrants, and without self-trade prevention")
+        return "i", [
+            (117, self.client_order_id),
+            self.fix_capacity(),
+            *self.fix_mifid(),
+            (20022, int(self.rfe_answer)),
+            *self.fix_parties(with_client=False),
+            *self.fix_account(),
+            *group(296, [entry.to_fix(number) for number, entry in enumerate(self.entries, 1)]),
+        ]
 
 
 @part("symbol_index bid offer")
@@ -127,6 +152,26 @@ def _sbe_quote_ack(message: Message, _: Scales) -> Report:
             )
             for each in message.QuoteAcks
         )
+    )
+
+
+@reads_fix("b")
+def _fix_quote_ack(tags: Tags, _: Scales) -> Report:
+    sets = tags.entries(296, 302, 304, 295, 299, 1747, 1748, 48, 22, 20020, 9934, 9935, 21008, 21009)
+    return QuoteAck(
+        client_order_id=tags.number(117),
+        entries=tuple(
+            QuoteResult(
+                symbol_index=each.number(48),
+                bid=side_result(each.number(21008), each.number(9934)),
+                offer=side_result(each.number(21009), each.number(9935)),
+                bid_id=each.number(1747),
+                offer_id=each.number(1748),
+                bid_code=each.number(9934),
+                offer_code=each.number(9935),
+            )
+            for each in sets
+        ),
     )
 
 

@@ -31,6 +31,8 @@ OPERATOR_VERBS: Final[dict[str, Route]] = {
     "restore_safeguards": Route("PATCH", "/v1/contracts/{contract}", "target", {"safeguards": True}),
     "settle": Route("POST", "/v1/contracts/{contract}/settle", "target"),
     "set_settlement_price": Route("POST", "/v1/{target}/settlement-price", "target price"),
+    "knock_in": Route("POST", "/v1/warrants/{contract}/knock-in", "target"),
+    "knock_out": Route("POST", "/v1/warrants/{contract}/knock-out", "target"),
     "move": Route("PATCH", "/v1/underlyings/{name}", "name price"),
     "cancel_orders": Route("POST", "/v1/orders/cancel", "symbol_index"),
     "bust": Route("POST", "/v1/trades/bust", "symbol_index execution_id"),
