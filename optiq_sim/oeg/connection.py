@@ -54,6 +54,7 @@ class Connection(ABC):
         self._transport = transport
         self._on_close: Callable[[], None] | None = None
         self._closed_at_ns = 0
+        self._unsent_bytes = 0  # as of the latest timer since it closed
         self._unflushed: list[bytes] = []
         self._held: deque[bytes | Iterator[bytes]] = deque()  # replays, and what came after them
         self._held_bytes = 0
@@ -144,7 +145,10 @@ class Connection(ABC):
 
     def on_timer(self, wall_ns: int) -> None:
         if self.closed:
-            if wall_ns - self._closed_at_ns >= LINGER_NS:
+            unsent_bytes = self._held_bytes + self._transport.get_write_buffer_size()
+            if unsent_bytes != self._unsent_bytes:  # the client is still reading what it is owed
+                self._unsent_bytes, self._closed_at_ns = unsent_bytes, wall_ns
+            elif wall_ns - self._closed_at_ns >= LINGER_NS:
                 self.abort("closed")
         elif self.logged_on:
             self.guard(lambda: self.keep_alive(wall_ns))
