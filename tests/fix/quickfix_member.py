@@ -38,9 +38,13 @@ class Member(quickfix.Application):
         say("out", message.toString())
 
     def fromAdmin(self, message, session):
+        state = quickfix.Session.lookupSession(session)
+        if message.getHeader().getField(35) == "5" and not state.isLoggedOn():
+            state.setNextTargetMsgSeqNum(state.getExpectedTargetNum() - 1)
         say("in", message.toString())
 
-    fromApp = fromAdmin
+    def fromApp(self, message, session):
+        say("in", message.toString())
 
 
 settings = quickfix.SessionSettings(sys.argv[1])
@@ -49,7 +53,7 @@ dictionaries = [
     for layer in ("Transport", "App")
 ]
 member = Member()
-initiator = quickfix.SocketInitiator(member, quickfix.FileStoreFactory(settings), settings)
+initiator = quickfix.ThreadedSocketInitiator(member, quickfix.FileStoreFactory(settings), settings)
 initiator.start()
 for line in sys.stdin:
     message_type, fields = line.rstrip("\n").split(" ", 1)

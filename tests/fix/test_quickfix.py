@@ -20,14 +20,22 @@ class Line:
         self.losing = False
         self._endpoint = endpoint
         self._writers = []
+        self._lost = b""
+        self._loss = asyncio.Condition()
 
     async def open(self):
         self.server = await asyncio.start_server(self._join, "127.0.0.1", 0)
         return self.server.sockets[0].getsockname()[1]
 
-    def cut(self):
-        for writer in self._writers:
+    def cut(self, *, exchange_notices=True):
+        for writer in self._writers[:: 1 if exchange_notices else 2]:
             writer.transport.abort()
+
+    async def has_lost(self, *fields):
+        async with asyncio.timeout(20), self._loss:
+            await self._loss.wait_for(
+                lambda: all(f"\x01{each}\x01".encode() in self._lost for each in fields)
+            )
 
     async def _join(self, reader, writer):
         far_reader, far_writer = await asyncio.open_connection(self._endpoint["host"], self._endpoint["port"])
@@ -38,9 +46,14 @@ class Line:
 
     async def _carry(self, reader, writer):
         while data := await reader.read(65_536):
-            if not self.losing:
+            if self.losing:
+                self._lost += data
+                async with self._loss:
+                    self._loss.notify_all()
+            else:
                 writer.write(data)
-        writer.close()
+        if not self.losing:
+            writer.close()
 
 
 class Initiator:
@@ -65,7 +78,7 @@ class Initiator:
     async def assert_no_session_reject(self):
         self.send("1", "112=done")
         await self.until("in", "35=0", "112=done")
-        assert [line for line in self.log if "|35=3|" in line or "|35=5|" in line] == []
+        assert [line for line in self.log if "|35=3|" in line] == []
 
 
 @pytest.fixture
@@ -116,14 +129,18 @@ async def test_quickfix_trades_is_cut_off_recovers_and_reads_the_drop_copy(optiq
     member.send("G", f"{about}|11=2|41=1|44={price}|38=20|59=0|21018=1")
     await member.until("in", "150=5", "151=17")
 
-    # Both sides lose messages: two fills on the way out, and an order on the way in.
+    # Both sides lose messages: two fills on the way out, and an order on the way in. The exchange
+    # notices the cut late, so the first new Logon is refused.
     member.line.losing = True
     member.send("D", order(3, fce.symbol_index, price, terms=PERSISTENT))
-    await member.until("out", "11=3")
     for quantity in (4, 5):
         await seller.sell(fce, quantity, fce.reference_price)
-    member.line.cut()
+    await member.line.has_lost("11=3", "32=5")
+    member.line.cut(exchange_notices=False)
+    await member.until("logout")
     member.line.losing = False
+    await member.until("in", "35=5", "1409=103")
+    member.line.cut()
     await member.until("in", "150=F", "32=4", "43=Y")
     await member.until("in", "150=F", "32=5", "43=Y", "14=12")
     await member.until("in", "150=0", "11=3")
@@ -134,9 +151,8 @@ async def test_quickfix_trades_is_cut_off_recovers_and_reads_the_drop_copy(optiq
     # The same without a disconnection: each side finds its gap from a number that is too high.
     member.line.losing = True
     member.send("F", f"{about}|11=5|41=99")
-    await member.until("out", "11=5")
     await seller.sell(fce, 1, fce.reference_price)
-    await asyncio.sleep(0.05)
+    await member.line.has_lost("11=5", "32=1")
     member.line.losing = False
     await seller.sell(fce, 2, fce.reference_price)
     await member.until("in", "150=F", "32=1", "43=Y")

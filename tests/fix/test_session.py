@@ -254,8 +254,9 @@ def test_20_gaps_on_both_sides_resolve_without_a_loop(client):
     answers = client.ask("2", "7=2|16=0")
 
     assert shown(answers, *RECOVERY) == ["8 34=2 43=Y 11=1", "2 34=3 7=3 16=0"]
+    assert shown(client.ask("2", "7=2|16=2"), *RECOVERY) == ["8 34=2 43=Y 11=1"]
     assert shown(client.ask("D", buy(2, RESENT), number=3), 11) == ["8 11=2"]
-    assert client.ask("4", f"{RESENT}|123=Y|36=5", number=4) == []
+    assert client.ask("4", f"{RESENT}|123=Y|36=6", number=4) == []
     assert_in_step(client)
 
 

@@ -17,6 +17,7 @@ CONFIGURATION_FILE: Final = "initiator.cfg"
 _DEFAULTS: Final = """\
 # QuickFIX has no setting for Optiq's own Logon tags. In toAdmin, copy each session's
 # OEPartitionID to tag 21019, QueueingIndicator to 21020 and LogicalAccessID to 21021.
+# In fromAdmin, take one off the next target number for a Logout that refuses a Logon.
 [DEFAULT]
 ConnectionType=initiator
 BeginString=FIXT.1.1
