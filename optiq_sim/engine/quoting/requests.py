@@ -7,7 +7,6 @@ from typing import ClassVar, NamedTuple
 
 from optiq_sim.engine.operations.requests import Operation
 from optiq_sim.engine.requests import NO_CLEARING, Clearing, MemberRequest, NewOrder, SessionId
-from optiq_sim.reference.market_making import ProtectionType as ProtectionType
 
 
 class QuoteEntry(NamedTuple):
