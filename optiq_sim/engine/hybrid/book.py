@@ -104,6 +104,14 @@ class HybridBook(WarrantBook):
             return None
         return crossing if (crossing[1].terms.price or 0) <= bounds[1] else None
 
+    def crosses_a_quote(self) -> bool:
+        """Whether an order on the other side would trade at the provider's bid or offer."""
+        return any(
+            (price := own.quoted) is not None
+            and (other.market_orders or (other.best and (other.best.price - price) * other.sign <= 0))
+            for own, other in ((self.bids, self.offers), (self.offers, self.bids))
+        )
+
     def arrival(self, order: Order) -> int:
         """A refill sends an iceberg to the back of its queue, but does not make it the later order."""
         peak = self.side(order.terms.side).peaks.get(order.id)

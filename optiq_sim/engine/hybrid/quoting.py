@@ -79,8 +79,7 @@ class ProviderQuotes:
             quote.routine = routine
             quote.routine_ack = ack._replace(bid_revision=_REPLACED, offer_revision=_REPLACED)
         # HYB 2.2: nothing is asked of a provider whose own quote sets off the match.
-        aggressive = any(order.terms.is_quote for order in book.crossing() or ())
-        model.review(book, released=pending or aggressive)
+        model.review(book, released=pending or book.crosses_a_quote())
         self.market.publish()
         return ack
 

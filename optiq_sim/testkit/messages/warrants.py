@@ -59,13 +59,13 @@ class PriceInput(_ProviderRequest):
         return "UI", [*self.fix_subject(), (44, self.instrument.scaled(self.price)), (9950, self.type)]
 
 
-@expectation("ask_quote", "reason")
+@expectation("ask_for_quote", "reason")
 @dataclass(kw_only=True, repr=False)
 class AskForQuote(Report):
     reason: AskReason
 
 
-@expectation("request_execution")
+@expectation("request_for_execution")
 @dataclass(kw_only=True, repr=False)
 class RequestForExecution(Report):
     pass
