@@ -11,6 +11,7 @@ from typer import Option
 from optiq_sim.cli.output import fail
 
 DEFAULT_URL = "http://127.0.0.1:8700"
+_FILE_TYPES = ("text/csv", "application/xml")
 
 ControlOption = Annotated[
     str | None,
@@ -53,6 +54,9 @@ class Remote:
     def patch(self, path: str, **body: object) -> Any:
         return self._call("PATCH", path, content=json.dumps(_given(body)))
 
+    def delete(self, path: str) -> Any:
+        return self._call("DELETE", path)
+
     def _call(self, method: str, path: str, **content: Any) -> Any:
         try:
             response = httpx.request(
@@ -68,7 +72,7 @@ class Remote:
             )
         except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
             fail(f"cannot call the exchange at {self.url}: {error}")
-        if response.is_success and response.headers.get("content-type", "").startswith("text/csv"):
+        if response.is_success and response.headers.get("content-type", "").startswith(_FILE_TYPES):
             return response.text
         try:
             return response.json() if response.is_success else fail(response.json()["detail"])

@@ -7,8 +7,16 @@ from optiq_sim.engine.hybrid.warrants import Warrants
 from optiq_sim.engine.inspector import Inspector
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.quoting.market_making import MarketMaking
-from optiq_sim.engine.refusals import Refusal
-from optiq_sim.engine.requests import Marker, MemberRequest, NewOrder, OrderRequest, Request, Tick
+from optiq_sim.engine.refusals import Reason, Refusal
+from optiq_sim.engine.requests import (
+    ForceReject,
+    Marker,
+    MemberRequest,
+    NewOrder,
+    OrderRequest,
+    Request,
+    Tick,
+)
 from optiq_sim.engine.rules import Rules
 from optiq_sim.engine.strategies.creation import Strategies
 from optiq_sim.reference.market import Reference
@@ -26,6 +34,7 @@ class Engine:
         self.warrants = Warrants(self.rules)
         self.inspector = Inspector(self.rules)
         market.handle(Tick, lambda _: None)
+        market.handle(ForceReject, self._force_reject)
         market.handle(Marker, lambda marker: market.emit(MarkerReached(market.now, marker.number)))
         self.rules.day.list_instruments(day)
 
@@ -65,6 +74,10 @@ class Engine:
             assert timer.action is not None
             timer.action()
             market.conclude()
+
+    def _force_reject(self, request: ForceReject) -> None:
+        reason = Reason("injected_fault", request.code, "The operator asked for this refusal")
+        self._reject(request.order, Refusal(reason, reason.meaning))
 
     def _reject(self, request: MemberRequest, refusal: Refusal) -> None:
         market, order_id = self._market, None

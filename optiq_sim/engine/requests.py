@@ -117,6 +117,14 @@ class NewOrder(MemberRequest):
     clearing: Clearing = NO_CLEARING
 
 
+@dataclass(slots=True)
+class ForceReject(Request):
+    """An injected fault: the order is refused with this error code, and never looked at."""
+
+    order: NewOrder
+    code: int
+
+
 @dataclass(slots=True, kw_only=True)
 class OrderRequest(MemberRequest):
     """Names a live order of the firm. The order id wins when both ids are given."""

@@ -48,6 +48,7 @@ class Connection(ABC):
         self.hub = hub
         self.partition = partition
         self.name = f"a new connection to partition {partition}"
+        self.access_id: int | None = None  # once logged on
         self.logged_on = False
         self.closed = False
         self.opened_at_ns = self.received_at_ns = self.sent_at_ns = hub.wall_ns

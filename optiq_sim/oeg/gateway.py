@@ -12,7 +12,7 @@ from optiq_sim.engine.requests import Request
 from optiq_sim.oeg.connection import Connection, LogoutReason, Transport
 from optiq_sim.oeg.drop_copy import DropCopy
 from optiq_sim.oeg.fix import FixConnection
-from optiq_sim.oeg.hub import Hub
+from optiq_sim.oeg.hub import Hub, LogonBar
 from optiq_sim.oeg.router import Router
 from optiq_sim.oeg.sbe import SbeConnection, SbeEndpoint, dialect
 from optiq_sim.oeg.session import Session, SessionView
@@ -138,6 +138,10 @@ class Gateway:
         self._hub.enabled[self._access(access).id] = enabled
         if not enabled:
             self.log_out(access)
+
+    def inject_logon_bars(self, bar_for: Callable[[int], LogonBar | None]) -> None:
+        """`bar_for` gets the access id of each Logon that nothing else bars, and may refuse it."""
+        self._hub.injected_bar = bar_for
 
     def _access(self, access: int) -> Access:
         known = self._hub.reference.accesses.get(access)

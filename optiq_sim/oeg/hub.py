@@ -40,6 +40,7 @@ class Hub:
         self.market_now = market_now
         self.default_endpoint = default_endpoint
         self.new_history: Callable[[str], History] = lambda _name: SpillingHistory()
+        self.injected_bar: Callable[[int], LogonBar | None] = lambda _access: None
         self.wall_ns = 0  # as of the latest read or timer
         self.in_service = False
         self.enabled: dict[int, bool] = {}  # where the operator has overruled the configuration
@@ -75,7 +76,7 @@ class Hub:
             return LogonBar.UNAVAILABLE
         if not self.is_enabled(access):
             return LogonBar.DISABLED
-        return LogonBar.ALREADY_LOGGED_ON if connected else None
+        return LogonBar.ALREADY_LOGGED_ON if connected else self.injected_bar(access.id)
 
     def error_code(self, reason: Reason) -> int:
         return self.reference.settings.error_codes.get(reason.name, reason.code)

@@ -72,6 +72,7 @@ class Session:
     def attach(self, connection: Connection, endpoint: Endpoint) -> None:
         self.connection, self.endpoint = connection, endpoint
         self.hub.last_protocols[self.id] = type(endpoint)
+        connection.access_id = self.access.id
         connection.accept(f"{self.name} ({endpoint.protocol.upper()})", self._detach)
 
     def drop_history(self) -> None:

@@ -32,6 +32,7 @@ class DropCopyConnection(FixSession):
         return (found, self.hub.logon_bar(found.access, found.connection is not None)) if found else None
 
     def begin(self, logon: Fields) -> None:
+        self.access_id = self.stream.access.id
         self.accept(f"drop copy access {self.stream.access.id}", self._answers.clear)
 
     def in_turn(self, action: Callable[[], None]) -> None:
