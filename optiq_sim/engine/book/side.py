@@ -1,8 +1,7 @@
 """The bids or the offers of a book, and what the feed has yet to learn of them."""
 
+from bisect import bisect_left, insort
 from collections.abc import Iterator
-
-from sortedcontainers import SortedList
 
 from optiq_sim.engine.book.order import Level, Order
 from optiq_sim.engine.events import Update
@@ -52,7 +51,7 @@ class BookSide:
         self.best: Level | None = None
         self.implied: tuple[int, int] | None = None  # the best implied price and its volume
         self.touched: dict[int, Level] = {}
-        self._ranks: SortedList[int] | None = None  # most books never see an order
+        self._ranks: list[int] | None = None  # sorted; most books never see an order
         self._shown_best: Update = (self.best_type, symbol_index, 0, None, 0)
 
     def __iter__(self) -> Iterator[Level]:
@@ -73,8 +72,8 @@ class BookSide:
         # A level that went and came back within one event is an update, not a new level.
         level = self.levels[price] = self.touched.get(price) or Level(price)
         if self._ranks is None:
-            self._ranks = SortedList()
-        self._ranks.add(price * self.sign)
+            self._ranks = []
+        insort(self._ranks, price * self.sign)
         if self.best is None or price * self.sign < self.best.price * self.sign:
             self.best = level
         return level
@@ -93,7 +92,7 @@ class BookSide:
         del self.levels[level.price]
         ranks = self._ranks
         assert ranks is not None
-        ranks.remove(level.price * self.sign)
+        del ranks[bisect_left(ranks, level.price * self.sign)]
         if level is self.best:
             self.best = self.levels[ranks[0] * self.sign] if self.levels else None
 

@@ -4,8 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Final
 
-from sortedcontainers import SortedList
-
 from optiq_sim.engine.book.order import Level, Order
 from optiq_sim.engine.book.side import BookSide
 from optiq_sim.engine.events import Update
@@ -61,7 +59,7 @@ class HybridSide(BookSide):
     def _rank_levels(self) -> None:
         """Makes up for `move_lone_quote`, which keeps no ranking."""
         if self._ranks is None and self.levels:
-            self._ranks = SortedList(price * self.sign for price in self.levels)
+            self._ranks = sorted(price * self.sign for price in self.levels)
 
     def add(self, order: Order, price: int) -> None:
         if price == AT_MARKET:

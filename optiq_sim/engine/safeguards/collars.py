@@ -122,8 +122,13 @@ class Collars:
         return Refusal(reasons.DYNAMIC_COLLAR, explanation, breached)
 
     def _check(self, book: Book, terms: NewOrder, amended: Order | None) -> None:
-        if terms.order_type in STOP_TYPES:
+        if terms.price is None or terms.order_type in STOP_TYPES:
             return
+        if book.product not in self.reshaped:
+            # Most prices lie behind the reference price, where there is no collar to work out.
+            reference = self.reference_prices.of(book)
+            if terms.price <= reference if terms.side == BUY else terms.price >= reference:
+                return
         if (
             amended is not None
             and terms.price == amended.terms.price
