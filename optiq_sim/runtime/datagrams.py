@@ -13,6 +13,9 @@ from optiq_sim.mdg.shaping import Shaper
 from optiq_sim.reference import Channel, Reference
 from optiq_sim.reference.members import Segment
 from optiq_sim.runtime.errors import StartupError
+from optiq_sim.runtime.faults import Faults
+from optiq_sim.runtime.faults.lines import FaultyLines
+from optiq_sim.runtime.tap import Address, Published, Tap
 
 log = logging.getLogger(__name__)
 
@@ -24,17 +27,24 @@ HOLDING_ADDRESS: Final = "239.255.255.254"
 _PORT_ATTEMPTS: Final = 100
 _PORT_MAX: Final = 65535
 
-Address = tuple[str, int]
-
 
 class Datagrams:
     """Never blocks and never fails: as on a real network, what cannot be sent is lost."""
 
     def __init__(
-        self, reference: Reference, segments: Sequence[Segment], *, unicast: str | None, ephemeral: bool
+        self,
+        reference: Reference,
+        segments: Sequence[Segment],
+        *,
+        unicast: str | None,
+        ephemeral: bool,
+        faults: Faults | None = None,
+        tap: Tap | None = None,
     ) -> None:
+        self._faults, self._tap = faults or Faults(), tap or Tap()
+        self._faulty_lines = FaultyLines(self._faults, LINES, self._transmit_on)
         self._settings = reference.settings
-        self._addresses: dict[Channel, tuple[Address, ...]] = {}
+        self._addresses: dict[Channel, dict[str, Address]] = {}  # by line
         self._shapers: dict[Channel, Shaper] = {}
         self._shaping_timer: asyncio.TimerHandle | None = None
         self._reported: set[int | None] = set()
@@ -44,7 +54,8 @@ class Datagrams:
             self._prepare_socket(multicast=host is None)
             for channel in reference.channels:
                 if channel.segment in segments:
-                    self._addresses[channel] = self._choose_addresses(channel, host, ephemeral)
+                    addresses = self._choose_addresses(channel, host, ephemeral)
+                    self._addresses[channel] = dict(zip(LINES, addresses, strict=True))
                     if rate := reference.settings.feed.megabits_per_second:
                         self._shapers[channel] = Shaper(rate)
             self._require_distinct_addresses()
@@ -65,7 +76,7 @@ class Datagrams:
                 "interface": self._settings.network.multicast_interface,
             }
             for channel, addresses in self._addresses.items()
-            for line, (group, port) in zip(LINES, addresses, strict=True)
+            for line, (group, port) in addresses.items()
         ]
 
     def send(self, channel: Channel, datagram: bytes) -> None:
@@ -81,17 +92,29 @@ class Datagrams:
         for channel, shaper in self._shapers.items():
             while shaper.backlog:
                 self._transmit(channel, shaper.backlog.popleft())
+        self._faulty_lines.release_all()
         self._sockets.close()
 
     def _transmit(self, channel: Channel, datagram: bytes) -> None:
-        # The socket is not connected: a connected one would fail after each datagram that nobody heard.
-        for address in self._addresses[channel]:
-            try:
-                self._socket.sendto(datagram, address)
-            except OSError as error:
-                if error.errno not in self._reported:
-                    self._reported.add(error.errno)
-                    log.warning("market data for %s:%d is being lost: %s", *address, error.strerror)
+        if self._faults.active or self._faulty_lines.held:
+            self._faulty_lines.send(channel, datagram)
+        else:
+            for line in LINES:
+                self._transmit_on(channel, line, datagram)
+
+    def _transmit_on(self, channel: Channel, line: str, datagram: bytes) -> None:
+        address = self._addresses[channel][line]
+        try:
+            # The socket is not connected: a connected one would fail after each datagram that nobody heard.
+            self._socket.sendto(datagram, address)
+        except OSError as error:
+            if error.errno not in self._reported:
+                self._reported.add(error.errno)
+                log.warning("market data for %s:%d is being lost: %s", *address, error.strerror)
+        else:
+            if self._tap.observers:
+                source = self._settings.network.multicast_interface, self._socket.getsockname()[1]
+                self._tap.show(Published(channel, line, source, address, datagram))
 
     def _release(self, channel: Channel) -> None:
         shaper = self._shapers[channel]
@@ -153,7 +176,7 @@ class Datagrams:
     def _require_distinct_addresses(self) -> None:
         owners: dict[Address, Channel] = {}
         for channel, addresses in self._addresses.items():
-            for address in addresses:
+            for address in addresses.values():
                 if (owner := owners.setdefault(address, channel)) is not channel:
                     raise StartupError(
                         f"channels {owner.id} and {channel.id} would share port {address[1]}: "

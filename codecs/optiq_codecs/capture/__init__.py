@@ -1,0 +1,1 @@
+"""Captures: pcap and pcapng files, hex dumps and FIX logs."""
