@@ -114,6 +114,6 @@ def _change(context: Context, kind: str, **converted: object) -> None:
     """The commands' parameters are named as the keys of the route's body."""
     operator, body = operator_of(context), context.params | converted
     if "contract" in body:
-        body["contract"] = operator.contract(body["contract"])
+        body["contract"] = operator.contract(str(body["contract"]))
     active = not body.pop("lift")
     operator.show(operator.post("risk/controls", kind=kind, active=active, **body), COLUMNS)

@@ -184,7 +184,7 @@ def _control_row(segment: Segment, control: Control) -> ControlTerms:
         row["thresholds"] = [
             {"percent": percent, "action": _action_name(action)} for percent, action in limit.thresholds
         ]
-    return ControlTerms(**row)
+    return ControlTerms.model_validate(row)
 
 
 def _exposure_row(watch: Watch) -> ExposureRow:

@@ -12,6 +12,7 @@ from optiq_sim.engine.events import Fill, Trade
 from optiq_sim.engine.matching.continuous import STOP_TYPES
 from optiq_sim.engine.risk.controls import Target
 from optiq_sim.reference.products import Instrument
+from optiq_sim.reference.vocabulary import InstrumentKind
 
 SIDES: Final = (BUY, SELL)
 _SHARES: Final = "S"  # UnderlyingType
@@ -77,4 +78,5 @@ def _traded(trade: Trade, fill: Fill) -> list[tuple[Instrument, int, int]]:
     if not fill.legs:
         return [(trade.instrument, fill.terms.side, fill.quantity)]
     outrights = {leg.instrument.symbol_index: leg.instrument for leg in trade.legs}
-    return [(outrights[leg.symbol_index], leg.side, leg.quantity) for leg in fill.legs]
+    legs = [(outrights[leg.symbol_index], leg.side, leg.quantity) for leg in fill.legs]
+    return [leg for leg in legs if leg[0].kind is not InstrumentKind.SHARE]  # a hedge on the cash market
