@@ -14,6 +14,7 @@ from optiq_sim.control.routes import (
     members,
     monitoring,
     orders,
+    risk,
     system,
     timetables,
     trades,
@@ -33,6 +34,7 @@ ROUTERS = (
     underlyings.router,
     warrants.router,
     members.router,
+    risk.router,
     market_making.router,
     feed.router,
 )

@@ -17,6 +17,7 @@ from optiq_sim.engine.requests import (
     Request,
     Tick,
 )
+from optiq_sim.engine.risk.guard import RiskGuard
 from optiq_sim.engine.rules import Rules
 from optiq_sim.engine.strategies.creation import Strategies
 from optiq_sim.reference.market import Reference
@@ -32,6 +33,7 @@ class Engine:
         self.strategies = Strategies(self.rules)
         MarketMaking(self.rules)
         self.warrants = Warrants(self.rules)
+        self.risk_guard = RiskGuard(self.rules)
         self.inspector = Inspector(self.rules)
         market.handle(Tick, lambda _: None)
         market.handle(ForceReject, self._force_reject)

@@ -9,9 +9,11 @@ from optiq_sim.engine.events import Event, MarkerReached, Reject, Relayed, Repor
 from optiq_sim.engine.quoting.events import QuoteAck
 from optiq_sim.engine.refusals import UnknownTarget
 from optiq_sim.engine.requests import Request
+from optiq_sim.engine.risk.events import ExposureAlert
 from optiq_sim.oeg.connection import Connection, LogoutReason, Transport
 from optiq_sim.oeg.drop_copy import DropCopy
 from optiq_sim.oeg.fix import FixConnection
+from optiq_sim.oeg.fix.trading import FixEndpoint
 from optiq_sim.oeg.hub import Hub, LogonBar
 from optiq_sim.oeg.router import Router
 from optiq_sim.oeg.sbe import SbeConnection, SbeEndpoint, dialect
@@ -71,6 +73,8 @@ class Gateway:
                     now = hub.market_now()  # what was just sent read the clock for itself
                 elif type(event) is UserNotification:
                     self._notify(segment, event, book_out, now)
+                elif type(event) is ExposureAlert and (session := hub.session(*event.session)):
+                    session.endpoint_of(FixEndpoint).deliver(event, book_out, now)
                 elif type(event) is Relayed:
                     hub.router.add(event.partition, event.request)
             except Exception:

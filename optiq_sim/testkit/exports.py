@@ -1,6 +1,7 @@
 """Everything that `optiq_sim.testkit` exports."""
 
 from optiq_sim.engine.quoting.requests import BreachAction, ProtectionCommand
+from optiq_sim.engine.risk.controls import ExposureAction
 from optiq_sim.engine.vocabulary import AckType, KillReason
 from optiq_sim.reference.market_making import ProtectionType
 from optiq_sim.reference.vocabulary import AccountType, OrderType, Side, TimeInForce, TradingCapacity
@@ -46,6 +47,16 @@ from optiq_sim.testkit.messages.reports import (
     Rejected,
     UserNotification,
 )
+from optiq_sim.testkit.messages.risk import (
+    ExposureAlert,
+    GetRiskControls,
+    RiskAck,
+    RiskAction,
+    RiskCommand,
+    RiskControls,
+    RiskControlType,
+    Threshold,
+)
 from optiq_sim.testkit.messages.session import LoggedOut, OtherReport, TechnicalReject
 
 __all__ = [
@@ -61,8 +72,11 @@ __all__ = [
     "ControlError",
     "Disconnected",
     "ExchangeHandle",
+    "ExposureAction",
+    "ExposureAlert",
     "FeedListener",
     "Fill",
+    "GetRiskControls",
     "Instrument",
     "Kill",
     "KillReason",
@@ -95,11 +109,17 @@ __all__ = [
     "Rejected",
     "Report",
     "Request",
+    "RiskAck",
+    "RiskAction",
+    "RiskCommand",
+    "RiskControlType",
+    "RiskControls",
     "Side",
     "SignIn",
     "SignInAck",
     "Stp",
     "TechnicalReject",
+    "Threshold",
     "TimeInForce",
     "TradingCapacity",
     "UserNotification",

@@ -16,6 +16,7 @@ class Encoders(dict[str, Encoder]):
 
     def __init__(self, schema: Schema) -> None:
         self._schema = schema
+        self.version = schema.version
 
     def __missing__(self, name: str) -> Encoder:
         self[name] = self._schema.encoder(name)
