@@ -68,6 +68,9 @@ class RuleSettings(Table):
     refuse_traded_client_order_ids: bool = key(
         "A client order id that has traded in an instrument is refused there for the rest of the day.", True
     )
+    clearers_control_whole_firms_only: bool = key(
+        "Refuse a clearer's RiskGuard command for one access, trader or client.", False
+    )
 
 
 class Settings(Table):
