@@ -8,6 +8,7 @@ from optiq_sim.control.problems import Problem, answer_problems
 from optiq_sim.control.routes import (
     clock,
     contracts,
+    crosses,
     feed,
     instruments,
     market_making,
@@ -31,6 +32,7 @@ ROUTERS = (
     instruments.router,
     orders.router,
     trades.router,
+    crosses.router,
     underlyings.router,
     warrants.router,
     members.router,

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from optiq_sim.engine.crosses.facility import Crosses
 from optiq_sim.engine.events import Event, MarkerReached, Reject
 from optiq_sim.engine.hybrid.warrants import Warrants
 from optiq_sim.engine.inspector import Inspector
@@ -31,6 +32,7 @@ class Engine:
         self._market = market = Market(reference, partition, day, timetable, seed)
         self.rules = Rules(market)
         self.strategies = Strategies(self.rules)
+        Crosses(self.rules, self.strategies)
         MarketMaking(self.rules)
         self.warrants = Warrants(self.rules)
         self.risk_guard = RiskGuard(self.rules)

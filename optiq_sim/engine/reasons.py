@@ -39,6 +39,7 @@ STP_NOT_ALLOWED = reason("stp_not_allowed", 2913, "This self-trade prevention ty
 SPIKE_PROTECTION = reason("spike_protection", 2914, "The order would trade beyond the spike protection limit")
 RATE_EXCEEDED = reason("rate_exceeded", 2930, "The session is over its throughput")
 QUEUE_FULL = reason("queue_full", 2931, "The session's throttling queue is full")
+IRREVOCABLE = reason("irrevocable", 2985, "An initiator cannot cancel its request for cross")
 
 UNKNOWN_MESSAGE = reason("unknown_message", 3900, "The gateway does not take this message")
 BAD_LENGTH = reason("bad_length", 3901, "The message's lengths do not add up")

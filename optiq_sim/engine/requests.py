@@ -100,6 +100,7 @@ class NewOrder(MemberRequest):
     """Also serves as a live order's terms: an amendment or a stop's trigger makes a changed copy."""
 
     is_quote: ClassVar[bool] = False
+    irrevocable: ClassVar[bool] = False  # its firm cannot cancel it, and it outlasts a disconnection
 
     side: int
     order_type: int

@@ -5,6 +5,7 @@ from datetime import date, time
 from decimal import Decimal
 from fractions import Fraction
 
+from optiq_sim.reference.crosses import CrossRules
 from optiq_sim.reference.expiries import ExpiryRules
 from optiq_sim.reference.market_making import MarketMakingRules
 from optiq_sim.reference.members import Segment
@@ -106,6 +107,7 @@ class Contract:
     settles_at: time
     settles_on_book: bool  # by the central order book method, rather than at fair value
     strategies: StrategyRules | None = None
+    rfc: CrossRules | None = None
     expiries: ExpiryRules | None = None  # None for a warrant or an inter-contract strategy
     strikes: StrikeRules | None = None  # options only
     market_making: MarketMakingRules | None = None  # None for a warrant

@@ -13,6 +13,7 @@ from optiq_sim.testkit.instruments import Instrument
 from optiq_sim.testkit.launch import spawn_exchange, start_exchange
 from optiq_sim.testkit.member import Member
 from optiq_sim.testkit.messages.base import Report, Request
+from optiq_sim.testkit.messages.crosses import CrossLeg, CrossResponse, RequestCross
 from optiq_sim.testkit.messages.orders import (
     AccessOwnershipRequest,
     Amend,
@@ -70,6 +71,8 @@ __all__ = [
     "Cancel",
     "Control",
     "ControlError",
+    "CrossLeg",
+    "CrossResponse",
     "Disconnected",
     "ExchangeHandle",
     "ExposureAction",
@@ -109,6 +112,7 @@ __all__ = [
     "Rejected",
     "Report",
     "Request",
+    "RequestCross",
     "RiskAck",
     "RiskAction",
     "RiskCommand",

@@ -95,6 +95,7 @@ class BulkRequests:
             for order in market.orders_of(firm)
             if order.owner == request.session
             and order.entered == market.day
+            and not order.terms.irrevocable
             and (order.terms.is_quote or not order.terms.instructions & Instruction.PERSIST.value)
         ]
         market.kill_each(orders, KillReason.DISCONNECTED)
@@ -112,6 +113,7 @@ def _passes_filters(order: Order, request: MassCancel) -> bool:
     terms = order.terms
     return (
         _owned_by(order, request)
+        and not terms.irrevocable
         and request.emm in (None, terms.emm)
         and request.side in (None, terms.side)
         and request.account_type in (None, terms.account_type)

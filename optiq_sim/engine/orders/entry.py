@@ -121,7 +121,10 @@ class Orders:
         self.admission.firm(request)
         book = self.admission.book(request, emm=None)
         check_open(book, TO_CANCEL)
-        self.market.kill(_find_exactly(book, request), KillReason.CLIENT, request)
+        order = _find_exactly(book, request)
+        if order.terms.irrevocable:
+            raise Refusal(reasons.IRREVOCABLE, f"order {order.id} is a side of a request for cross")
+        self.market.kill(order, KillReason.CLIENT, request)
 
     def report_open_order(self, request: OpenOrderRequest) -> None:
         self.admission.firm(request)

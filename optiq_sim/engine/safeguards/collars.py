@@ -62,6 +62,11 @@ class Collars:
         """Low and high, or None where no collars are in force."""
         return self._limits(book) if book.product.safeguards and book.product in self._known else None
 
+    def width(self, book: Book) -> int:
+        """How far each way its collars reach, before rounding. Only for a contract that has collars."""
+        known = self._known[book.product].get(book) or self._first_use(book)
+        return known.widths.at(self.reference_prices.of(book) if known.by_reference else self._basis(book))
+
     def _limits(self, book: Book) -> tuple[int, int]:
         product = book.product
         known = self._known[product].get(book) or self._first_use(book)

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Final, get_args
 
 from pydantic import PlainValidator
 
+from optiq_sim.reference.config.crosses import CrossConfig
 from optiq_sim.reference.config.features import Catalogue, Feature, Scope
 from optiq_sim.reference.config.fields import (
     Distance,
@@ -127,6 +128,7 @@ class ContractConfig(Table):
     expiries: ExpiriesConfig = key("What is listed. Three monthly expiries by default.", ExpiriesConfig())
     strikes: StrikesConfig | None = key("Required for an option.", None)
     strategies: StrategiesConfig | None = key("Strategies and implied matching.", None)
+    rfc: CrossConfig | None = key("Request for cross. It needs `mechanisms.rfc` too.", None)
     collars: CollarsConfig | None = key("Dynamic collars and trade price validation.", None)
     spike_protection: SpikeConfig | None = key("Future spike protection (FSP).", None)
     limit_interruption: SpikeConfig | None = key("Future limit interruption protection (FLIP).", None)
