@@ -112,17 +112,23 @@ class Hedges:
             )
 
 
+def share_contract(option: Contract) -> Contract:
+    """Stands for the underlying share, which has its own index and decimals."""
+    share = option.underlying
+    return replace(
+        option,
+        symbol_index=share.symbol_index,
+        product=share.name,
+        mic=share.mic,
+        price_decimals=share.price_decimals,
+    )
+
+
 def _share_of(contract: Contract) -> Instrument:
     share = contract.underlying
     return Instrument(
         symbol_index=share.symbol_index,
-        contract=replace(
-            contract,
-            symbol_index=share.symbol_index,
-            product=share.name,
-            mic=share.mic,
-            price_decimals=share.price_decimals,
-        ),
+        contract=share_contract(contract),
         kind=InstrumentKind.SHARE,
         expiry=None,
         last_trading_day=None,
