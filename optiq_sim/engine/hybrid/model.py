@@ -67,8 +67,8 @@ class HybridModel:
         """Brings a book in line with the model after any change. `released` waives the request to execute."""
         book = hybrid(changed)
         self._follow_presence(book)
-        if book.request_for_execution is not None and not book.trading:
-            self.end_request(book)
+        if book.request_for_execution is not None and not book.trading and book.hold != OUTSIDE_QUOTES:
+            self._end_request(book)
             self._follow_presence(book)
         self._publish_collars(book)
         if book.stops is not None and book.product.central.state in TRADING:
@@ -123,10 +123,10 @@ class HybridModel:
 
     def release(self, book: HybridBook) -> None:
         """The provider has answered, or its time is up."""
-        self.end_request(book)
+        self._end_request(book)
         self.review(book, released=True)
 
-    def end_request(self, book: HybridBook) -> None:
+    def _end_request(self, book: HybridBook) -> None:
         """Stops waiting for the provider, whose held quotes go into the book."""
         if book.request_for_execution is not None:
             book.request_for_execution.cancel()

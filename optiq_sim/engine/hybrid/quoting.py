@@ -69,17 +69,20 @@ class ProviderQuotes:
             book = self._book(request, entry)
         except Refusal as refusal:
             return refused_entry(entry, refusal)
-        quote, pending = book.quote, book.request_for_execution is not None
-        book.provider_session = request.session
-        if pending and not request.rfe_answer:
-            return quote.hold(block, entry)
-        model.end_request(book)
+        quote, book.provider_session = book.quote, request.session
+        if book.request_for_execution is not None:
+            ack = quote.hold(block, entry)
+            # A faulty answer must not release a trade at the price that it meant to change.
+            if request.rfe_answer and not (ack.bid_refusal or ack.offer_refusal):
+                model.release(book)
+                self.market.publish()
+            return ack
         ack = model.enter_quote(book, block, entry)
         if entry.bid_size and entry.offer_size and not (ack.bid_refusal or ack.offer_refusal):
             quote.routine = routine
             quote.routine_ack = ack._replace(bid_revision=_REPLACED, offer_revision=_REPLACED)
         # HYB 2.2: nothing is asked of a provider whose own quote sets off the match.
-        model.review(book, released=pending or book.crosses_a_quote())
+        model.review(book, released=book.crosses_a_quote())
         self.market.publish()
         return ack
 
