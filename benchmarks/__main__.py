@@ -3,13 +3,14 @@
 import argparse
 import sys
 
-from benchmarks import orders, quoting, startup, warrants
+from benchmarks import orders, quoting, startup, strategies, warrants
 from benchmarks.harness import Case
 from optiq_sim.testkit import KitError
 
 CASES: dict[str, Case] = {
     "sbe": orders.sbe,
     "fix": orders.fix,
+    "sim": strategies.sim,
     "quoting": quoting.measure,
     "warrants": warrants.measure,
     "startup": startup.measure,

@@ -11,7 +11,7 @@ TICKS_THROUGH = 2
 TICKS_BEHIND = 8
 
 
-def _order(future: Instrument, side: Side, quantity: int, ticks_behind: int) -> NewOrder:
+def order_near(future: Instrument, side: Side, quantity: int, ticks_behind: int) -> NewOrder:
     assert future.reference_price is not None
     distance = Decimal(future.details["tick"]) * ticks_behind
     price = future.reference_price + (distance if side == Side.SELL else -distance)
@@ -22,14 +22,14 @@ def standard_workload(future: Instrument, count: int, seed: int = 1) -> Iterator
     dice = random.Random(seed)
     for _ in range(count):
         side = dice.choice((Side.BUY, Side.SELL))
-        yield _order(future, side, dice.randint(1, 10), dice.randint(-TICKS_THROUGH, TICKS_BEHIND))
+        yield order_near(future, side, dice.randint(1, 10), dice.randint(-TICKS_THROUGH, TICKS_BEHIND))
 
 
 def measure(protocol: str, counter: Counter, count: int, target: int, *arguments: str) -> Iterator[Figure]:
     """`arguments` go to `optiq-sim serve`."""
     with served(*arguments) as process, session(process, "00001001", "IDD", protocol) as load:
         future = instruments(process, "FCE")[0]
-        resting = (_order(future, Side.BUY, 1, TICKS_BEHIND) for _ in range(count // 50 + 1))
+        resting = (order_near(future, Side.BUY, 1, TICKS_BEHIND) for _ in range(count // 50 + 1))
         yield load.round_trip(load.encode(resting), counter)
         yield from load.throughput(load.encode(standard_workload(future, count)), counter, at_least=target)
 

@@ -5,6 +5,8 @@ from datetime import date
 from optiq_sim.engine.crosses.facility import Crosses
 from optiq_sim.engine.events import Event, MarkerReached, Reject
 from optiq_sim.engine.hybrid.warrants import Warrants
+from optiq_sim.engine.implieds.edim import EventDrivenMatching
+from optiq_sim.engine.implieds.sim import SpontaneousMatching
 from optiq_sim.engine.inspector import Inspector
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.quoting.market_making import MarketMaking
@@ -32,6 +34,8 @@ class Engine:
         self._market = market = Market(reference, partition, day, timetable, seed)
         self.rules = Rules(market)
         self.strategies = Strategies(self.rules)
+        EventDrivenMatching(self.strategies)
+        SpontaneousMatching(self.strategies)
         Crosses(self.rules, self.strategies)
         MarketMaking(self.rules)
         self.warrants = Warrants(self.rules)

@@ -59,6 +59,12 @@ from optiq_sim.testkit.messages.risk import (
     Threshold,
 )
 from optiq_sim.testkit.messages.session import LoggedOut, OtherReport, TechnicalReject
+from optiq_sim.testkit.messages.strategies import (
+    CreateStrategy,
+    ImpliedExecutionRequest,
+    StrategyAck,
+    StrategyLeg,
+)
 
 __all__ = [
     "AccessOwnershipRequest",
@@ -71,6 +77,7 @@ __all__ = [
     "Cancel",
     "Control",
     "ControlError",
+    "CreateStrategy",
     "CrossLeg",
     "CrossResponse",
     "Disconnected",
@@ -80,6 +87,7 @@ __all__ = [
     "FeedListener",
     "Fill",
     "GetRiskControls",
+    "ImpliedExecutionRequest",
     "Instrument",
     "Kill",
     "KillReason",
@@ -122,6 +130,8 @@ __all__ = [
     "SignIn",
     "SignInAck",
     "Stp",
+    "StrategyAck",
+    "StrategyLeg",
     "TechnicalReject",
     "Threshold",
     "TimeInForce",

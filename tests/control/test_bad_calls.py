@@ -51,6 +51,13 @@ BAD_CALLS = [
     (f"POST {FCE}/reopen", '{"delay_seconds": -1}', 422, "delay_seconds"),
     (f"POST {ASL}/settle", None, 404, "contract 50000000"),
     (f"POST {PXA}/corporate-action", '{"price_ratio": "0"}', 422, "price_ratio"),
+    (f"POST {FCE}/strategies", '{"code": "E", "legs": []}', 422, "legs"),
+    (
+        f"POST {FCE}/strategies",
+        '{"code": "E", "legs": [{"symbol_index": {front}, "side": "buy"}]}',
+        409,
+        "1 legs",
+    ),
     (f"POST {FCE}/strikes", '{"expiry": "2026-06-19", "strike": "7510"}', 409, "FCE"),
     (f"POST {PXA}/strikes", '{"expiry": "9999-12-31", "strike": "7510"}', 409, "9999-12-31"),
     (f"POST {PXA}/strikes", '{"expiry": "2026-06-19", "strike": "-50"}', 409, "strike"),

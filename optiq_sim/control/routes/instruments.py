@@ -25,6 +25,7 @@ from optiq_sim.engine.views import InstrumentView
 from optiq_sim.engine.vocabulary import InstrumentState
 from optiq_sim.reference.prices import Spread
 from optiq_sim.reference.products import Contract, Instrument
+from optiq_sim.reference.strategies import Hedge
 from optiq_sim.reference.vocabulary import BookState, InstrumentKind, OrderEntry, Side
 from optiq_sim.runtime.exchange import Exchange
 
@@ -35,6 +36,13 @@ class LegInfo(BaseModel):
     symbol_index: int
     side: str
     ratio: int
+
+
+class HedgeInfo(BaseModel):
+    symbol_index: int
+    side: str
+    delta: int
+    price: str
 
 
 class InstrumentInfo(BaseModel):
@@ -52,7 +60,9 @@ class InstrumentInfo(BaseModel):
     high_collar: str | None
     isin: str
     trading_code: str
+    strategy_code: str | None
     legs: list[LegInfo]
+    hedge: HedgeInfo | None = Field(description="The underlying leg of a delta-neutral strategy")
     tick: str = Field(description="At the reference price")
     phase: str = Field(description="The more restrictive of its own and its contract's")
     instrument_state: str
@@ -124,7 +134,7 @@ async def list_instruments(
 ) -> list[InstrumentInfo]:
     """Each contract's outrights by expiry and then strike, followed by its strategies."""
     return [
-        _info(view)
+        instrument_info(view)
         for listed in find_contracts(exchange, product=query.product, segment=query.segment)
         for view in sorted(
             engine_of(exchange, listed).inspector.instruments(listed.contract.symbol_index),
@@ -136,7 +146,7 @@ async def list_instruments(
 
 @router.get("/instruments/{symbol_index}")
 async def read_instrument(exchange: Served, symbol_index: int) -> InstrumentInfo:
-    return _info(find_instrument(exchange, symbol_index))
+    return instrument_info(find_instrument(exchange, symbol_index))
 
 
 @router.get("/books/{symbol_index}")
@@ -198,7 +208,7 @@ async def set_settlement_price(exchange: Served, symbol_index: int, body: Settle
 
 def _operate(exchange: Exchange, symbol_index: int, operation: operations.Operation) -> InstrumentInfo:
     exchange.operate(find_instrument(exchange, symbol_index).instrument.contract.partition, operation)
-    return _info(find_instrument(exchange, symbol_index))
+    return instrument_info(find_instrument(exchange, symbol_index))
 
 
 def _place(instrument: Instrument) -> tuple[bool, date, int, int]:
@@ -210,7 +220,16 @@ def _place(instrument: Instrument) -> tuple[bool, date, int, int]:
     )
 
 
-def _info(view: InstrumentView) -> InstrumentInfo:
+def _hedge_info(hedge: Hedge) -> HedgeInfo:
+    return HedgeInfo(
+        symbol_index=hedge.instrument.symbol_index,
+        side=name_of(Side(hedge.side)),
+        delta=hedge.delta,
+        price=hedge.instrument.contract.text(hedge.price),
+    )
+
+
+def instrument_info(view: InstrumentView) -> InstrumentInfo:
     instrument, contract = view.instrument, view.instrument.contract
     collars, static_collars, spike_limits = (
         [text(price, contract) for price in band or (None, None)]
@@ -231,10 +250,12 @@ def _info(view: InstrumentView) -> InstrumentInfo:
         high_collar=collars[1],
         isin=instrument.isin,
         trading_code=instrument.trading_code,
+        strategy_code=instrument.strategy_code,
         legs=[
             LegInfo(symbol_index=leg.instrument.symbol_index, side=name_of(Side(leg.side)), ratio=leg.ratio)
             for leg in instrument.legs
         ],
+        hedge=_hedge_info(instrument.hedge) if instrument.hedge else None,
         tick=contract.text(view.tick),
         phase=name_of(BookState(view.state)),
         instrument_state=name_of(InstrumentState(view.instrument_state)),

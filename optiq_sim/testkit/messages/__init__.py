@@ -3,6 +3,6 @@
 Importing a module registers it with the client and with scenario files. See `base` for how.
 """
 
-from optiq_sim.testkit.messages import crosses, orders, quoting, reports, risk, session, warrants
+from optiq_sim.testkit.messages import crosses, orders, quoting, reports, risk, session, strategies, warrants
 
-__all__ = ["crosses", "orders", "quoting", "reports", "risk", "session", "warrants"]
+__all__ = ["crosses", "orders", "quoting", "reports", "risk", "session", "strategies", "warrants"]
