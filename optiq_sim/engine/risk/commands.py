@@ -26,11 +26,13 @@ def control_of(market: Market, manager: Firm, command: Command, alerted: Session
     target, kind = managed_target(market, manager, command.target), command.kind
     if kind is None:
         raise Refusal(reasons.RISK_CONTROL_NOT_OFFERED, "amount limits and the like belong to cash markets")
-    by_clearer = Role.CLEARER in manager.roles and target.firm != manager.id
-    if by_clearer and target != Target(target.firm):
+    clears = Role.CLEARER in manager.roles and target.firm != manager.id
+    whole_firm = target == Target(target.firm)
+    if clears and not whole_firm and market.reference.settings.rules.clearers_control_whole_firms_only:
         raise Refusal(reasons.CLEARER_SCOPE, f"clearer {manager.id} can control only the whole of a firm")
     _check_terms(market, kind, command)
-    control = Control(Scope(manager.id, kind, target, command.contract), by_clearer)
+    # A control on part of a firm is a member's, whoever sets it: Kinematics 11.3 gives it that kill reason.
+    control = Control(Scope(manager.id, kind, target, command.contract), clears and whole_firm)
     if command.active and kind is ControlKind.SIZE_LIMIT:
         return control._replace(size_limit=_limit(command.size_limit, "size limit"))
     if command.active and kind is ControlKind.EXPOSURE_LIMIT:
