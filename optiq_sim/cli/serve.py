@@ -44,6 +44,7 @@ def serve(
     mdg_unicast: Annotated[
         str | None, Option(metavar="HOST", help="Send each channel to HOST in place of multicast.")
     ] = None,
+    record: Annotated[Path | None, Option(metavar="FILE", help="Write all traffic as a pcap.")] = None,
     host: Annotated[
         str | None, Option(metavar="ADDRESS", help="What every listener binds, in place of 127.0.0.1.")
     ] = None,
@@ -74,6 +75,7 @@ def serve(
         schedule=schedule,
         seed=seed,
         mdg_unicast=mdg_unicast,
+        record=record,
     )
 
     async def main() -> None:

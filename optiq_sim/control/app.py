@@ -9,6 +9,7 @@ from optiq_sim.control.routes import (
     clock,
     contracts,
     crosses,
+    faults,
     feed,
     instruments,
     market_making,
@@ -41,6 +42,7 @@ ROUTERS = (
     risk.router,
     market_making.router,
     feed.router,
+    faults.router,
 )
 
 

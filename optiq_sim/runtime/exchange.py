@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from contextlib import AsyncExitStack
+from contextlib import AsyncExitStack, ExitStack
 from dataclasses import replace
 from datetime import date
 from time import monotonic_ns
@@ -20,10 +20,13 @@ from optiq_sim.reference.members import Segment
 from optiq_sim.runtime.clock import Clock, ManualClock, RealtimeClock, nanoseconds
 from optiq_sim.runtime.datagrams import Datagrams
 from optiq_sim.runtime.errors import StartupError
+from optiq_sim.runtime.faults import Faults
 from optiq_sim.runtime.listeners import open_listeners
 from optiq_sim.runtime.options import ClockMode, Options, Schedule
 from optiq_sim.runtime.outlets import Outlets
 from optiq_sim.runtime.partition import Partition
+from optiq_sim.runtime.recording import recording
+from optiq_sim.runtime.tap import Tap
 from optiq_sim.runtime.timeline import Timeline
 from optiq_sim.runtime.trading_days import TradingDays
 
@@ -43,6 +46,8 @@ class Exchange:
         self.reference = _load(options)
         self.segments = _segments(options, self.reference)
         self.clock = _clock(options, self.reference)
+        self.faults = Faults(options.seed)
+        self.tap = Tap()
         self.pauses = 0
         self._paused = False
         now, calendar = self.clock.now, self.reference.calendar
@@ -51,6 +56,7 @@ class Exchange:
             self.feed = Feed(self.reference, self.segments, send=self._send, market_now=now)
         except (ConfigError, SchemaError) as error:
             raise StartupError(str(error)) from error
+        self.gateway.inject_logon_bars(self.faults.logon_bar)
         self.outlets = Outlets(self.gateway, self.feed)
         self.partitions: dict[int, Partition] = {}
         partitions = self.partitions.values()
@@ -79,12 +85,23 @@ class Exchange:
     async def __aenter__(self) -> Self:
         reference, segments, ephemeral = self.reference, self.segments, self.options.ephemeral_ports
         async with AsyncExitStack() as stack:
+            # It ends after the sockets and begins after them too, so a failed start replaces no file.
+            recorder = stack.enter_context(ExitStack())
             self._datagrams = Datagrams(
-                reference, segments, unicast=self.options.mdg_unicast, ephemeral=ephemeral
+                reference,
+                segments,
+                unicast=self.options.mdg_unicast,
+                ephemeral=ephemeral,
+                faults=self.faults,
+                tap=self.tap,
             )
             stack.callback(self._datagrams.close)
-            self._listeners = await open_listeners(self.gateway, reference, segments, ephemeral=ephemeral)
+            self._listeners = await open_listeners(
+                self.gateway, reference, segments, ephemeral=ephemeral, faults=self.faults, tap=self.tap
+            )
             stack.push_async_callback(self._listeners.close)
+            if self.options.record is not None:
+                recorder.enter_context(recording(self.tap, self.options.record))
             stack.callback(self.timeline.stop)
             self._begin()
             self._tasks = [asyncio.create_task(each.run()) for each in self.partitions.values()]
@@ -101,7 +118,7 @@ class Exchange:
 
     def submit(self, partition: int, batch: list[Request]) -> None:
         """Queues requests, whose outcome goes out as events."""
-        self.partitions[partition].submit(batch)
+        self.partitions[partition].submit(self.faults.screen(batch) if self.faults.active else batch)
 
     def drain(self) -> None:
         """Handles every queued request now."""
@@ -121,6 +138,7 @@ class Exchange:
         async with self.timeline.moving:
             self.timeline.stop()
             self.gateway.reset()
+            self.faults.reset()
             self.feed.reset()
             self.clock.reset()
             day = self.days.first_day(self.clock.now())

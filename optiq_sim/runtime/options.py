@@ -30,3 +30,4 @@ class Options:
     schedule: Schedule = Schedule.OPEN
     seed: int = 0
     mdg_unicast: str | None = None
+    record: Path | None = None

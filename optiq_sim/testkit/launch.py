@@ -34,6 +34,7 @@ def _options(cleanup: ExitStack | AsyncExitStack, given: dict[str, Any]) -> Opti
         values["config"].write_text(market, encoding="utf-8")
     readers: dict[str, Callable[[str], object]] = {
         "config": Path,
+        "record": Path,
         "clock": ClockMode,
         "schedule": Schedule,
         "start": datetime.fromisoformat,

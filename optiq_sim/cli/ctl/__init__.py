@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from optiq_sim.cli.ctl import clock, crosses, market, market_making, members, queries, risk, warrants
+from optiq_sim.cli.ctl import clock, crosses, faults, market, market_making, members, queries, risk, warrants
 from optiq_sim.cli.ctl.operator import Operator
 from optiq_sim.cli.remote import ControlOption, ReadyFileOption, TokenOption, control_url
 
@@ -16,6 +16,7 @@ SUBJECTS = (
     members.app,
     crosses.app,
     risk.app,
+    faults.app,
     market_making.app,
     warrants.app,
 )

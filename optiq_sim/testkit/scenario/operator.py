@@ -36,6 +36,8 @@ OPERATOR_VERBS: Final[dict[str, Route]] = {
     "move": Route("PATCH", "/v1/underlyings/{name}", "name price"),
     "cancel_orders": Route("POST", "/v1/orders/cancel", "symbol_index"),
     "bust": Route("POST", "/v1/trades/bust", "symbol_index execution_id"),
+    "inject": Route("POST", "/v1/faults", "kind"),
+    "clear_faults": Route("DELETE", "/v1/faults"),
     "log_out_access": Route("POST", "/v1/accesses/{name}/logout", "name"),
     **{
         f"{action}_firm": Route("POST", "/v1/firms/{name}/kill-switch", "name", {"action": action})
