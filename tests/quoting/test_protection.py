@@ -101,15 +101,16 @@ def test_a_bad_request_changes_nothing():
 
 
 class RandomMarket:
-    """Four short codes of two firms, in two instruments."""
+    """Four short codes of two firms, in three outrights, with others' orders in any spreads between them."""
 
     def __init__(self, product, seed):
         self.dice, self.partition = Random(seed), Partition(product)
         partition = self.partition
         self.makers = [Maker(partition, firm, code) for firm in ("00002001", "00002002") for code in (1, 2)]
         self.unit = int(partition.contract.lot_multiplier)
-        middle = len(partition.instruments) // 2
-        indexes = [each.symbol_index for each in partition.instruments[middle - 1 : middle + 1]]
+        self.spreads = [each.symbol_index for each in partition.instruments if each.legs]
+        first = 0 if self.spreads else len(partition.instruments) // 2
+        indexes = [each.symbol_index for each in partition.instruments[first : first + 3]]
         self.books = {index: partition.engine.rules.market.books[index] for index in indexes}
         self.centres = {index: partition.inspector.instrument(index).reference_price for index in indexes}
         self.trades = {}  # for each maker: signed units and the delta of each trade since its last Set
@@ -137,6 +138,8 @@ class RandomMarket:
             return maker.quote(*(self.entry() for _ in range(dice.randint(1, 3))))
         if roll < 0.6:
             return maker.order(*order)
+        if roll < 0.7 and self.spreads:
+            return partition.order(dice.choice(self.spreads), *order[1:3], 50 * dice.randint(-2, 2))
         if roll < 0.87:
             return partition.order(*order, firm=maker.firm)
         if roll < 0.93:
@@ -152,14 +155,15 @@ class RandomMarket:
     def note(self, fill):
         terms = fill.terms
         assert replace(terms) == terms  # no field of a quote side is left unset
-        delta = self.partition.engine.rules.fair_values.of(self.books[terms.symbol_index]).delta
+        rules = self.partition.engine.rules
+        delta = rules.fair_values.of(rules.market.books[terms.symbol_index]).delta
         units = fill.quantity * self.unit * (1 if terms.side == BUY else -1)
         for maker in self.makers:
             if (terms.firm, terms.execution_code, terms.account_type) == (maker.firm, maker.code, 6):
                 self.trades[maker].append((units, delta))
 
 
-@pytest.mark.parametrize(("product", "seed"), [("FCE", 1), ("PXA", 2), ("ASL", 3)])
+@pytest.mark.parametrize(("product", "seed"), [("FCE", 1), ("PXA", 2), ("ASL", 3), ("EBM", 4)])
 def test_positions_and_books_equal_a_recount_from_scratch(product, seed):
     market, seen = RandomMarket(product, seed), Counter()
     for _ in range(500):

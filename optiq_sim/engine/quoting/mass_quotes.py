@@ -122,7 +122,8 @@ class MassQuotes:
     def _match(self, crossing: list[Order]) -> None:
         """Each side is an incoming order of its own, so a breach by one pulls those that wait behind it."""
         for order in crossing:
-            order.book.touch()
+            order.book.touch()  # implieds must follow every waiting book before the first trade
+        for order in crossing:
             if order.leaves:
                 order.book.matcher.enter(order)
             self.market.draw_consequences()
