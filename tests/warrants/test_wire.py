@@ -57,7 +57,7 @@ async def test_cleared_and_bilateral_trades_their_copies_and_the_next_days_files
         for session in (provider, cleared, bilateral, copy)
     ]
     assert named[:3] == [["1"] + ["00001004"] * 3, ["1"], ["00002001"] * 3]
-    assert sorted(named[3]) == sorted(sum(named[:3], []))
+    assert sorted(named[3]) == sorted(named[0] + named[1] + named[2])
     await optiq.control.post("/v1/trades/bust", symbol_index=warrant.symbol_index, execution_id=4)
     with pytest.raises(ControlError, match="next day"):
         await file("trades")

@@ -18,8 +18,8 @@ from optiq_sim.reference.vocabulary import Emm
 
 _CENTRAL_BOOK: Final = int(Emm.CENTRAL_BOOK)
 _REPLACED: Final = int(Revision.REPLACED)
-_LEVELS_PER_UPDATE: Final = 32  # with their best limits, they fit one datagram
-_OWN_CHECKS: Final = 2
+_FULL_UPDATE: Final = 52  # entries; even with one more warrant's six, they fit a datagram
+_OWN_CHECKS: Final = 2  # any other, or a watcher of orders, needs each side to go the long way
 
 
 class ProviderQuotes:
@@ -49,7 +49,7 @@ class ProviderQuotes:
                 acks.append(refused_entry(entry, overridden[len(acks)]))
             elif book and (ack := _replace_lone_quotes(book, request, routine, entry, best, depth)):
                 acks.append(ack)
-                if len(depth) >= _LEVELS_PER_UPDATE:
+                if len(depth) + len(best) >= _FULL_UPDATE:
                     market.emit(BooksChanged(market.now, _CENTRAL_BOOK, (), (), best, depth))
                     best, depth = [], []
             else:
@@ -123,6 +123,7 @@ def _replace_lone_quotes(
     if not (book.only_quotes and bid_size and offer_size and bid_price and offer_price):
         return None
     contract, stages, ticks, lot = product.contract, product.stages, book.ticks, book.warrant.lot_size
+    tick = ticks.sizes[0] if len(ticks.sizes) == 1 else None
     if (
         quote.routine != routine
         or emm != _CENTRAL_BOOK
@@ -130,8 +131,8 @@ def _replace_lone_quotes(
         or not (0 < bid_size <= contract.max_quantity and 0 < offer_size <= contract.max_quantity)
         or bid_size % lot
         or offer_size % lot
-        or bid_price % ticks.at(bid_price)
-        or offer_price % ticks.at(offer_price)
+        or bid_price % (tick or ticks.at(bid_price))
+        or offer_price % (tick or ticks.at(offer_price))
         or len(stages.checks) > _OWN_CHECKS
         or stages.on_order
     ):

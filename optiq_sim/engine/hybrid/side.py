@@ -57,9 +57,10 @@ class HybridSide(BookSide):
         return [(None, self.market_orders), *super().depth()] if self.market_orders else super().depth()
 
     def _rank_levels(self) -> None:
-        """Makes up for `move_lone_quote`, which keeps no ranking."""
-        if self._ranks is None and self.levels:
-            self._ranks = sorted(price * self.sign for price in self.levels)
+        """Makes up for `move_lone_quote`, which indexes nothing."""
+        if self._ranks is None and self.best is not None:
+            self.levels = {self.best.price: self.best}
+            self._ranks = [self.best.price * self.sign]
 
     def add(self, order: Order, price: int) -> None:
         if price == AT_MARKET:
@@ -137,7 +138,6 @@ class HybridSide(BookSide):
         if price != level.price:
             depth.append((updated_type, symbol_index, 0, level.price, 0))
             depth.append((new_type, symbol_index, 1, price, quantity))
-            self.levels = {price: level}
             self._ranks = None
             quote.terms.price = level.price = self._shown_quote = price
         elif quantity != level.quantity:
