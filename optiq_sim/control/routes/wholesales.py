@@ -1,6 +1,5 @@
 """Pending wholesales, and playing the other party."""
 
-from dataclasses import replace
 from typing import Annotated, Literal, Self, cast
 
 from fastapi import APIRouter, Query
@@ -9,6 +8,7 @@ from pydantic import BaseModel, Field, model_validator
 from optiq_sim.control.fields import Id, Input, Limit, Price, Served, name_of, units
 from optiq_sim.control.lookup import check_member, find_instrument, partitions_for
 from optiq_sim.engine.operations.requests import Operation
+from optiq_sim.engine.strategies.hedges import share_contract
 from optiq_sim.engine.strategies.requests import LegTerms
 from optiq_sim.engine.wholesale.requests import (
     CancelWholesale,
@@ -161,10 +161,7 @@ def _contract(exchange: Exchange, symbol_index: int) -> Contract:
 
 
 def _leg_terms(exchange: Exchange, package: Contract, leg: PackageLeg) -> LegTerms:
-    """A share belongs to no contract, and its price has the decimals of the underlying."""
-    contract = exchange.reference.contract_of(leg.symbol_index) or replace(
-        package, price_decimals=package.underlying.price_decimals
-    )
+    contract = exchange.reference.contract_of(leg.symbol_index) or share_contract(package)
     return LegTerms(
         leg.symbol_index, Side[leg.side.upper()].value, leg.ratio, units(leg.price, contract, "legs")
     )

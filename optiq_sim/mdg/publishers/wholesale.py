@@ -15,12 +15,14 @@ MESSAGE: Final = "LISPackageStructure"
 class Packages(Publisher):
     def __init__(self, out: Aggregator) -> None:
         super().__init__(out)
-        self._encode = out.wire.encoder(MESSAGE)
-        self._withheld = out.wire.withheld("StrategyCode")
         self._outlets = out.on(REFT)
         self._recent: deque[tuple[int, bytes]] = deque(maxlen=SNAPSHOT_TRADES)
 
     def handlers(self) -> Handlers:
+        wire = self.out.wire
+        if MESSAGE not in wire.schema.messages:  # the feed is pinned to a version from before derivatives
+            return {}
+        self._encode, self._withheld = wire.encoder(MESSAGE), wire.withheld("StrategyCode")
         return {PackageTraded: self._on_package}
 
     def _on_package(self, event: PackageTraded) -> None:

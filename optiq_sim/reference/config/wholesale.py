@@ -60,5 +60,3 @@ class WholesaleConfig(Feature):
     def check(self, contract: Contract, market: Reference) -> None:
         if Emm.WHOLESALE not in contract.mechanisms:
             raise ValueError("needs its mechanism; add `mechanisms.wholesale = {}` to the contract")
-        if self.threshold > contract.max_quantity:
-            raise ConfigError(f"is above max_quantity ({contract.max_quantity})", ("threshold",))
