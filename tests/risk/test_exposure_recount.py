@@ -110,8 +110,8 @@ class Run:
             active=True,
             target=Target(random.choice(FIRMS)),
             contract=self.contract.symbol_index,
-            long_limit=random.randint(100, 400),
-            short_limit=random.randint(100, 400),
+            long_limit=random.randint(20, 300),
+            short_limit=random.randint(20, 300),
             action=random.choice((1, 3, 3)),
             thresholds=((40, 0), (85, random.randint(0, 2))),
         )
