@@ -10,7 +10,7 @@ app = Typer()
 PANEL = "Request for cross"
 COLUMNS = "product symbol_index firm quantity price tolerable_price ends_at_ns"
 
-Firm = Annotated[str | None, Option(help="In whose name. The bots' firm by default.")]
+Firm = Annotated[str | None, Option(help="In whose name. The dealer with the highest id by default.")]
 Account = Annotated[str | None, Option(help="client or house.")]
 
 

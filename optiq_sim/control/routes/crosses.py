@@ -44,7 +44,7 @@ class CrossFilter(Input):
 
 
 class Terms(Input):
-    firm: str = Field("00009001", description="In whose name. It gets the reports")
+    firm: str | None = Field(None, description="In whose name. The dealer with the highest id by default")
     price: Price
     quantity: Id
 

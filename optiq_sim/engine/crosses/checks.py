@@ -65,6 +65,7 @@ def _check_form(request: CrossOrder) -> None:
 
 def _check_party(rules: Rules, book: Book, terms: NewOrder) -> None:
     access = rules.admission.accesses[terms.session.access]
+    rules.admission.check_rights(terms, book.product)  # each side has a client of its own
     check_short_codes(access, terms)
     check_account(access, replace(terms, lp_role=_MARKET_MAKER_ROLE))  # the message has no such field
     check_derivatives_order(book, terms, None)

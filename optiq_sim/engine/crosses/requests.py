@@ -100,7 +100,7 @@ class SendCrossOrder(Operation):
     """Initiates or responds in a firm's name, under the rules that bind the firm. Returns a CrossView."""
 
     symbol_index: int
-    firm: str
+    firm: str | None
     side: int
     price: int
     quantity: int

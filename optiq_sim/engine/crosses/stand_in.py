@@ -4,9 +4,8 @@ from typing import Final
 
 from optiq_sim.engine.crosses.requests import CLIENT_ACCOUNTS, Actor, CrossOrder, Party, SendCrossOrder
 from optiq_sim.engine.market import Market
-from optiq_sim.engine.refusals import ImpossibleOperation
+from optiq_sim.engine.operations.stand_in import stand_in_access
 from optiq_sim.engine.requests import SessionId
-from optiq_sim.reference.members import AccessKind
 from optiq_sim.reference.vocabulary import Emm, OrderType, Side, TradingCapacity
 
 _SHORT_CODE: Final = 9000
@@ -14,9 +13,10 @@ _FIRST_CLIENT_ORDER_ID: Final = 9 * 10**17  # far from any that the firm's own s
 
 
 def on_behalf(market: Market, operation: SendCrossOrder) -> CrossOrder:
+    access = stand_in_access(market, operation.firm)
     return CrossOrder(
-        session=_session(market, operation.firm),
-        firm=operation.firm,
+        session=SessionId(access.id, market.partition),
+        firm=access.firm.id,
         client_order_id=_FIRST_CLIENT_ORDER_ID + market.last_order_number,
         symbol_index=operation.symbol_index,
         emm=int(Emm.RFC),
@@ -36,11 +36,3 @@ def _party(account_type: int) -> Party:
         capacity = int(TradingCapacity.OTHER)
         return Party(account_type=account_type, trading_capacity=capacity, client_code=_SHORT_CODE)
     return Party(account_type=account_type, investment_code=_SHORT_CODE)
-
-
-def _session(market: Market, firm: str) -> SessionId:
-    for access in market.reference.accesses.values():
-        trades = access.kind in (AccessKind.TRADING, AccessKind.MARKET_MAKING)
-        if trades and access.firm.id == firm and access.segment is market.segment:
-            return SessionId(access.id, market.partition)
-    raise ImpossibleOperation(f"firm {firm!r} has no trading access on {market.segment.name}")
