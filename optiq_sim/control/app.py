@@ -20,9 +20,11 @@ from optiq_sim.control.routes import (
     strategies,
     system,
     timetables,
+    total_return,
     trades,
     underlyings,
     warrants,
+    wholesales,
 )
 
 ROUTERS = (
@@ -35,6 +37,8 @@ ROUTERS = (
     strategies.router,
     orders.router,
     trades.router,
+    wholesales.router,
+    total_return.router,
     crosses.router,
     underlyings.router,
     warrants.router,

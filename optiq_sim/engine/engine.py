@@ -9,6 +9,8 @@ from optiq_sim.engine.implieds.edim import EventDrivenMatching
 from optiq_sim.engine.implieds.sim import SpontaneousMatching
 from optiq_sim.engine.inspector import Inspector
 from optiq_sim.engine.market import Market
+from optiq_sim.engine.provisional.at_settlement import trade_at_settlement
+from optiq_sim.engine.provisional.total_return import TotalReturnFutures
 from optiq_sim.engine.quoting.market_making import MarketMaking
 from optiq_sim.engine.refusals import Reason, Refusal
 from optiq_sim.engine.requests import (
@@ -23,6 +25,8 @@ from optiq_sim.engine.requests import (
 from optiq_sim.engine.risk.guard import RiskGuard
 from optiq_sim.engine.rules import Rules
 from optiq_sim.engine.strategies.creation import Strategies
+from optiq_sim.engine.wholesale.counterparty import Counterparty
+from optiq_sim.engine.wholesale.facility import Wholesales
 from optiq_sim.reference.market import Reference
 
 
@@ -34,6 +38,10 @@ class Engine:
         self._market = market = Market(reference, partition, day, timetable, seed)
         self.rules = Rules(market)
         self.strategies = Strategies(self.rules)
+        trade_at_settlement(self.rules)
+        self.total_returns = TotalReturnFutures(self.rules)
+        self.wholesales = Wholesales(self.strategies, self.total_returns)
+        Counterparty(self.wholesales)
         EventDrivenMatching(self.strategies)
         SpontaneousMatching(self.strategies)
         Crosses(self.rules, self.strategies)

@@ -11,9 +11,11 @@ from optiq_sim.reference.market_making import MarketMakingRules
 from optiq_sim.reference.members import Segment
 from optiq_sim.reference.patterns import Pattern
 from optiq_sim.reference.prices import Spread, SpreadTable, TickTable, price_text
+from optiq_sim.reference.provisional import TotalReturnRules, TradingAtSettlementRules
 from optiq_sim.reference.strategies import Hedge, StrategyRules
 from optiq_sim.reference.vocabulary import ContractKind, InstrumentKind, ReferencePriceOrigin
 from optiq_sim.reference.warrants import Warrant
+from optiq_sim.reference.wholesale import WholesaleRules
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -110,6 +112,9 @@ class Contract:
     rfc: CrossRules | None = None
     expiries: ExpiryRules | None = None  # None for a warrant or an inter-contract strategy
     strikes: StrikeRules | None = None  # options only
+    wholesale: WholesaleRules | None = None
+    total_return: TotalReturnRules | None = None
+    trading_at_settlement: TradingAtSettlementRules | None = None
     market_making: MarketMakingRules | None = None  # None for a warrant
     warrant: Warrant | None = None
 

@@ -4,7 +4,9 @@ from optiq_sim.engine.quoting.requests import BreachAction, ProtectionCommand
 from optiq_sim.engine.risk.controls import ExposureAction
 from optiq_sim.engine.vocabulary import AckType, KillReason
 from optiq_sim.reference.market_making import ProtectionType
+from optiq_sim.reference.provisional import PriceNotation
 from optiq_sim.reference.vocabulary import AccountType, OrderType, Side, TimeInForce, TradingCapacity
+from optiq_sim.reference.wholesale import WholesaleType
 from optiq_sim.testkit.control import Control
 from optiq_sim.testkit.errors import ControlError, Disconnected, KitError, LogonRefused, NoAnswer, NotOffered
 from optiq_sim.testkit.feed import FeedListener
@@ -65,6 +67,7 @@ from optiq_sim.testkit.messages.strategies import (
     StrategyAck,
     StrategyLeg,
 )
+from optiq_sim.testkit.messages.wholesale import PackageLeg, Wholesale, WholesaleAck, WholesaleRefusal
 
 __all__ = [
     "AccessOwnershipRequest",
@@ -107,6 +110,8 @@ __all__ = [
     "OtherReport",
     "OwnershipAck",
     "OwnershipRequest",
+    "PackageLeg",
+    "PriceNotation",
     "Protection",
     "ProtectionAck",
     "ProtectionCommand",
@@ -137,6 +142,10 @@ __all__ = [
     "TimeInForce",
     "TradingCapacity",
     "UserNotification",
+    "Wholesale",
+    "WholesaleAck",
+    "WholesaleRefusal",
+    "WholesaleType",
     "connect",
     "spawn_exchange",
     "start_exchange",

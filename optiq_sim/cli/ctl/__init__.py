@@ -5,7 +5,18 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from optiq_sim.cli.ctl import clock, crosses, faults, market, market_making, members, queries, risk, warrants
+from optiq_sim.cli.ctl import (
+    clock,
+    crosses,
+    faults,
+    market,
+    market_making,
+    members,
+    queries,
+    risk,
+    warrants,
+    wholesale,
+)
 from optiq_sim.cli.ctl.operator import Operator
 from optiq_sim.cli.remote import ControlOption, ReadyFileOption, TokenOption, control_url
 
@@ -19,6 +30,7 @@ SUBJECTS = (
     faults.app,
     market_making.app,
     warrants.app,
+    wholesale.app,
 )
 OPTIONS_WITH_VALUES = ("--control", "--ready-file", "--token")
 

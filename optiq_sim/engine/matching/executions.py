@@ -29,6 +29,7 @@ class TradeKind:
     phase: int = int(ExecutionPhase.CONTINUOUS)
     qualifier: int = 0
     forms_price: bool = True  # it moves the last, high and low prices, and triggers stops
+    booked: bool = True  # False where the orders were never live in their book
     public: bool = True  # False for a share's leg, which another market publishes
 
 
@@ -45,6 +46,7 @@ class Execution:
     kind: TradeKind
     legs: Sequence["Execution"] = ()
     busted: bool = False
+    published: bool = True  # False while its publication is deferred
 
 
 class Executions:
@@ -88,7 +90,10 @@ class Executions:
         for order in orders:
             terms = order.terms
             order.filled += quantity
-            book.reduce(order, quantity)
+            if kind.booked:
+                book.reduce(order, quantity)
+            else:
+                order.leaves -= quantity
             book.traded_ids.add((terms.firm, terms.client_order_id))
             mifid |= terms.mifid
             own_qualifier = qualifier

@@ -45,13 +45,14 @@ class Cancellations:
             each.busted = True
             self._tell_members(each)
         for each in busted:
-            self._tell_feed(each)
+            if each.published:
+                self._tell_feed(each)
         busted = [each for each in busted if each.kind.public]
-        for book in {each.book: None for each in busted}:
+        for book in {each.book: None for each in busted if each.published}:
             last = book.statistics.last
             book.statistics.clear()
             for each in self.executions.today.values():
-                if each.book is book and not each.busted:
+                if each.book is book and each.published and not each.busted:
                     count(each)
             self.market.emit(
                 StatisticsChanged(self.market.now, book.symbol_index, book.statistics.all_figures())

@@ -6,6 +6,7 @@ from optiq_sim.engine.book.book import BUY, Book
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.pricing import formulas
 from optiq_sim.engine.pricing.underlyings import UnderlyingMarket, Underlyings
+from optiq_sim.engine.product import Product
 from optiq_sim.reference.vocabulary import InstrumentKind
 
 _DAYS_IN_A_YEAR = 365
@@ -22,6 +23,7 @@ class FairValues:
     def __init__(self, market: Market, underlyings: Underlyings) -> None:
         self.market = market
         self.underlyings = underlyings
+        self.spreads: dict[Product, int] = {}  # the fair value of each contract that trades as a spread
         self._known: dict[Book, FairValue] = {}
         market.day_stages.before_listing.append(self._known.clear)
         underlyings.on_moved.append(self._forget)
@@ -49,6 +51,8 @@ class FairValues:
         return FairValue(price, delta)
 
     def _of_outright(self, book: Book) -> FairValue:
+        if book.product in self.spreads:
+            return FairValue(self.spreads[book.product], 1.0)
         instrument, source = book.instrument, self.underlyings.of(book.product)
         if instrument.contract.warrant is not None:
             return FairValue(instrument.contract.warrant.price, 1.0)  # only its issuer has a model

@@ -103,8 +103,7 @@ class Definitions:
             raise Refusal(
                 reasons.UNKNOWN_LEG, f"leg {number}, {terms.symbol_index}, is no outright that trades today"
             )
-        for fault in _false_descriptions(book.instrument, terms):
-            raise Refusal(reasons.LEG_MISMATCH, f"leg {number}, {book.instrument}, {fault}")
+        check_description(number, book.instrument, terms)
         if terms.side is None or terms.side not in (Side.BUY, Side.SELL) or not terms.ratio:
             raise Refusal(reasons.WRONG_STRUCTURE, f"leg {number} needs a side, and a ratio above zero")
         return Leg(book.instrument, int(terms.side), min(terms.ratio, MAX_RATIO))
@@ -117,6 +116,11 @@ class Definitions:
         if price is None:
             raise Refusal(reasons.LEG_MISMATCH, f"leg {number} is the hedge leg, and needs a price")
         return Hedge(leg.instrument, leg.side, min(leg.ratio, MAX_DELTA), price)
+
+
+def check_description(number: int, instrument: Instrument, terms: LegTerms) -> None:
+    for fault in _false_descriptions(instrument, terms):
+        raise Refusal(reasons.LEG_MISMATCH, f"leg {number}, {instrument}, {fault}")
 
 
 def _false_descriptions(instrument: Instrument, terms: LegTerms) -> Iterator[str]:

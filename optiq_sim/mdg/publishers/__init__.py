@@ -13,6 +13,7 @@ from optiq_sim.mdg.publishers.strategies import StrategyStandingData
 from optiq_sim.mdg.publishers.timetables import Timetables
 from optiq_sim.mdg.publishers.trades import Trades
 from optiq_sim.mdg.publishers.warrants import WarrantStandingData
+from optiq_sim.mdg.publishers.wholesale import Packages
 
 # In the order of a snapshot image. Publishers of the same event are also called in this order.
 PUBLISHERS: Final[tuple[type[Publisher], ...]] = (
@@ -23,6 +24,7 @@ PUBLISHERS: Final[tuple[type[Publisher], ...]] = (
     Timetables,
     Books,
     Trades,
+    Packages,
     Prices,
     Indices,
     Statistics,

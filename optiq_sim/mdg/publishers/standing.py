@@ -8,6 +8,7 @@ from optiq_codecs.sbe import market_data_schema
 from optiq_sim.engine.events import ContractListed, InstrumentListed, UnderlyingListed
 from optiq_sim.mdg.aggregator import Aggregator
 from optiq_sim.mdg.publishers.base import REFT, Handlers, Image, Publisher
+from optiq_sim.mdg.publishers.provisional import pricing_algorithm
 from optiq_sim.mdg.publishers.strategies import authorised_strategies, implied_model
 from optiq_sim.mdg.wire import wire_date
 from optiq_sim.reference.products import Contract, Instrument, Mechanism
@@ -118,6 +119,7 @@ CONTRACT_FIELDS: Final[tuple[Callable[[Contract], Fields], ...]] = (
     _terms,
     _matching,
     _collars,
+    pricing_algorithm,
     _protections,
     implied_model,
 )

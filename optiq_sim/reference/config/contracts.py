@@ -25,10 +25,12 @@ from optiq_sim.reference.config.fields import (
     one_of,
 )
 from optiq_sim.reference.config.market_making import MarketMakingConfig
+from optiq_sim.reference.config.provisional import TotalReturnConfig, TradingAtSettlementConfig
 from optiq_sim.reference.config.safeguards import CollarsConfig, SpikeConfig
 from optiq_sim.reference.config.segments import COMMODITIES, EQUITIES
 from optiq_sim.reference.config.series import ExpiriesConfig, StrikesConfig
 from optiq_sim.reference.config.strategies import StrategiesConfig
+from optiq_sim.reference.config.wholesale import WholesaleConfig
 from optiq_sim.reference.listing import BLOCK_SIZES, DERIVATIVE_INDEXES
 from optiq_sim.reference.market import Reference
 from optiq_sim.reference.prices import Spread, scaled
@@ -129,6 +131,9 @@ class ContractConfig(Table):
     strikes: StrikesConfig | None = key("Required for an option.", None)
     strategies: StrategiesConfig | None = key("Strategies and implied matching.", None)
     rfc: CrossConfig | None = key("Request for cross. It needs `mechanisms.rfc` too.", None)
+    wholesale: WholesaleConfig | None = key("Wholesale trades. Needs `mechanisms.wholesale`.", None)
+    total_return: TotalReturnConfig | None = key("Makes it a total return future.", None)
+    trading_at_settlement: TradingAtSettlementConfig | None = key("Makes it trade at settlement.", None)
     collars: CollarsConfig | None = key("Dynamic collars and trade price validation.", None)
     spike_protection: SpikeConfig | None = key("Future spike protection (FSP).", None)
     limit_interruption: SpikeConfig | None = key("Future limit interruption protection (FLIP).", None)

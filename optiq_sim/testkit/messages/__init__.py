@@ -3,6 +3,26 @@
 Importing a module registers it with the client and with scenario files. See `base` for how.
 """
 
-from optiq_sim.testkit.messages import crosses, orders, quoting, reports, risk, session, strategies, warrants
+from optiq_sim.testkit.messages import (
+    crosses,
+    orders,
+    quoting,
+    reports,
+    risk,
+    session,
+    strategies,
+    warrants,
+    wholesale,
+)
 
-__all__ = ["crosses", "orders", "quoting", "reports", "risk", "session", "strategies", "warrants"]
+__all__ = [
+    "crosses",
+    "orders",
+    "quoting",
+    "reports",
+    "risk",
+    "session",
+    "strategies",
+    "warrants",
+    "wholesale",
+]
