@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint format bench clean
+.PHONY: run test lint format bench fuzz clean
 
 run: .venv/installed
 	$(BIN)/optiq-sim serve
@@ -21,6 +21,9 @@ format: .venv/installed-dev
 
 bench: .venv/installed
 	$(BIN)/python -m benchmarks
+
+fuzz: .venv/installed-dev
+	$(BIN)/python -m tests.fuzz
 
 clean:
 	rm -rf .venv build dist *.egg-info

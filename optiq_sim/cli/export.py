@@ -5,7 +5,10 @@ from typing import Annotated
 
 import typer
 
+from optiq_sim.cli.reference_files import reference_files
+
 app = typer.Typer(help="Write files for your own tools.", no_args_is_help=True)
+app.command("reference-files")(reference_files)
 
 _FIX_PORT_BASE = 31_000
 

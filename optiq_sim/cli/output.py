@@ -6,10 +6,10 @@ from typing import NoReturn
 import typer
 
 
-def fail(message: str) -> NoReturn:
-    """Ends the command with one line on standard error, and status 1."""
+def fail(message: str, status: int = 1) -> NoReturn:
+    """Ends the command with one line on standard error."""
     typer.echo(f"optiq-sim: {message}", err=True)
-    raise typer.Exit(1)
+    raise typer.Exit(status)
 
 
 def print_columns(rows: Sequence[Sequence[object]]) -> None:

@@ -16,6 +16,7 @@ from optiq_sim.control.routes import (
     members,
     monitoring,
     orders,
+    reference_files,
     risk,
     strategies,
     system,
@@ -46,6 +47,7 @@ ROUTERS = (
     risk.router,
     market_making.router,
     feed.router,
+    reference_files.router,
     faults.router,
 )
 

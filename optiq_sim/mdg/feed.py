@@ -5,6 +5,7 @@ from datetime import date
 
 from optiq_sim.engine.events import Event
 from optiq_sim.mdg.outlet import Send
+from optiq_sim.mdg.publishers.morning import Morning
 from optiq_sim.mdg.segment import SegmentFeed
 from optiq_sim.mdg.wire import Wire
 from optiq_sim.reference import Reference
@@ -48,6 +49,10 @@ class Feed:
     def restart(self, segment: Segment) -> None:
         """As after a failover: the restart counter rises, and the numbers go back. The books are kept."""
         self._feeds[segment].restart()
+
+    def morning(self, segment: Segment) -> Morning | None:
+        """What the segment's reference files are made from. None outside a day."""
+        return self._feeds[segment].morning
 
     def snapshot(self) -> None:
         """Sends a heartbeat and a whole snapshot cycle at once."""

@@ -10,6 +10,7 @@ from optiq_sim.mdg.aggregator import Aggregator
 from optiq_sim.mdg.outlet import Send
 from optiq_sim.mdg.publishers import PUBLISHERS
 from optiq_sim.mdg.publishers.base import Handler, Publisher
+from optiq_sim.mdg.publishers.morning import Morning
 from optiq_sim.mdg.snapshot import Snapshots
 from optiq_sim.mdg.wire import Wire, wire_date
 from optiq_sim.reference import Reference
@@ -31,6 +32,10 @@ class SegmentFeed:
         self._beat_at: int | None = None  # on the wall clock; None until the timer has told the time
         self._snapshot_at: int | None = None
         self.reset()
+
+    @property
+    def morning(self) -> Morning | None:
+        return next((each for each in self._publishers if isinstance(each, Morning)), None)
 
     def reset(self) -> None:
         self._day: date | None = None

@@ -16,6 +16,8 @@ SECOND_NS: Final = 1_000_000_000
 # Dropping a socket that has unread input resets it, which can destroy the Logout on its way.
 LINGER_NS: Final = 2 * SECOND_NS
 UNREAD_BYTES_MAX: Final = 64 << 20
+# What a waiting replay counts for, so that a client which only asks and never reads is cut off too.
+_REPLAY_BYTES: Final = 1024
 
 
 class Transport(Protocol):
@@ -93,6 +95,7 @@ class Connection(ABC):
         """Sends the pieces after all that was sent so far, taking each only when the socket has room."""
         self._hold_unflushed()
         self._held.append(pieces)
+        self._held_bytes += _REPLAY_BYTES
         self.hub.unflushed.append(self)
 
     def log_out(self, reason: LogoutReason) -> None:
@@ -185,6 +188,7 @@ class Connection(ABC):
                 self._transport.write(held[0])
                 held.popleft()
             elif (piece := next(held[0], None)) is None:
+                self._held_bytes -= _REPLAY_BYTES
                 held.popleft()
             else:
                 self._transport.write(piece)

@@ -13,6 +13,7 @@ from optiq_sim.cli.ctl import (
     market_making,
     members,
     queries,
+    reference_files,
     risk,
     warrants,
     wholesale,
@@ -22,6 +23,7 @@ from optiq_sim.cli.remote import ControlOption, ReadyFileOption, TokenOption, co
 
 SUBJECTS = (
     queries.app,
+    reference_files.app,
     clock.app,
     market.app,
     members.app,

@@ -5,6 +5,7 @@ from typing import Final
 from optiq_sim.mdg.publishers.base import Publisher
 from optiq_sim.mdg.publishers.books import Books
 from optiq_sim.mdg.publishers.indices import Indices
+from optiq_sim.mdg.publishers.morning import Morning
 from optiq_sim.mdg.publishers.prices import Prices
 from optiq_sim.mdg.publishers.standing import StandingData
 from optiq_sim.mdg.publishers.statistics import Statistics
@@ -22,6 +23,7 @@ PUBLISHERS: Final[tuple[type[Publisher], ...]] = (
     StrategyStandingData,
     WarrantStandingData,
     Timetables,
+    Morning,
     Books,
     Trades,
     Packages,
