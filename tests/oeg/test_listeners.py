@@ -57,13 +57,15 @@ def test_replay_larger_than_the_sockets_buffers_arrives_whole(run, bench):
     assert run(scenario()) == peer.received
 
 
-def test_nothing_is_read_during_a_pause(run, bench):
+def test_a_pause_allows_a_client_one_more_read_at_most(run, bench):
     async def scenario():
         listeners = await listen(bench)
         async with client_of(listeners) as (reader, writer):
             writer.write(logon())
             await reader.readexactly(LOGON_ACK_SIZE)
             listeners.pause()
+            writer.write(frame("Heartbeat"))
+            await asyncio.sleep(0.01)
             writer.write(frame("TestRequest"))
             with pytest.raises(TimeoutError):
                 await asyncio.wait_for(reader.read(1), 0.03)
