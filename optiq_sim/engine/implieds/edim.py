@@ -1,6 +1,6 @@
 """Event driven implied matching: strategy implieds, made only for the moment of an event (HMW 4.7)."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import count
 
 from optiq_sim.engine.book.book import Book
@@ -49,7 +49,7 @@ class EventDrivenMatching(ImpliedMatcher):
     def _delist(self, book: Book) -> None:
         self._routes.pop(book, None)
 
-    def implieds(self, book: Book, terms: NewOrder) -> Iterable[tuple[Route, int | None]]:
+    def implieds(self, book: Book, terms: NewOrder) -> Sequence[tuple[Route, int | None]]:
         side = book.side(terms.side)
         if not _improves(side, terms.price):
             return ()

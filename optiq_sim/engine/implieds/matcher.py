@@ -1,7 +1,7 @@
 """Matching in a book where an incoming order can meet implieds."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Sequence
 
 from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.book.order import Order
@@ -28,14 +28,17 @@ class ImpliedMatcher(StrategyMatcher, ABC):
         self.deals = Deals(self.executions)
 
     @abstractmethod
-    def implieds(self, book: Book, terms: NewOrder) -> Iterable[tuple[Route, int | None]]:
+    def implieds(self, book: Book, terms: NewOrder) -> Sequence[tuple[Route, int | None]]:
         """The routes that face an order, each with the price that it implies."""
 
     def _reached(self, book: Book, terms: NewOrder) -> dict[Route, int]:
+        implieds = self.implieds(book, terms)
+        if not implieds:
+            return {}
         limit, sign = terms.price, book.opposite(terms.side).sign
         return {
             route: price
-            for route, price in self.implieds(book, terms)
+            for route, price in implieds
             if price is not None and (limit is None or (price - limit) * sign <= 0)
         }
 

@@ -25,6 +25,20 @@ class Node:
         self.best: int | None = None  # its best implied price
         self.hiding = False  # an implied crosses the other side, so the feed does not show it
 
+    def minds(self, before: int | None, after: int | None) -> bool:
+        """Whether a change to one route's implied can alter what it shows, or what can trade."""
+        best = self.best
+        if best is None:
+            return after is not None
+        reaches_best = before == best or (after is not None and (after - best) * self.side.sign <= 0)
+        return reaches_best or self.hiding or self.opposite.hiding
+
+    def crosses(self, price: int) -> bool:
+        explicit, implied, sign = self.opposite.side.best, self.opposite.best, self.side.sign
+        return (explicit is not None and (price - explicit.price) * sign <= 0) or (
+            implied is not None and (price - implied) * sign <= 0
+        )
+
 
 class Network:
     def __init__(self, market: Market, limits: Limits) -> None:
@@ -73,7 +87,8 @@ class Network:
             price, quantity = (best.price, best.quantity) if best else (None, 0)
             if price != node.price or quantity != node.quantity:
                 moved, node.price, node.quantity = price != node.price, price, quantity
-                self._changed[node.opposite] = None
+                if moved or node.opposite.hiding:
+                    self._changed[node.opposite] = None
                 self._imply(node.feeds, moved)
 
     def follow_state(self, book: Book) -> None:
@@ -98,16 +113,18 @@ class Network:
                     lots = 0
                     break
                 surplus += parent.weight * best.price
-                if lots is None or best.quantity // parent.ratio < lots:
-                    lots = best.quantity // parent.ratio
+                there = best.quantity // parent.ratio
+                if lots is None or there < lots:
+                    lots = there
             before = route.price
             if not lots:
                 route.price = None
             elif moved or before is None:
                 route.price = self._allowed(route, route.target.price_for(surplus), known)
             route.lots = lots or 0
-            if before is not None or route.price is not None:
-                self._changed[self.nodes[route.shown_on]] = None
+            node = self.nodes[route.shown_on]
+            if node.minds(before, route.price):
+                self._changed[node] = None
 
     def _allowed(self, route: Route, implied: int, known: dict[Book, tuple[int, int] | None]) -> int | None:
         for member in route.members:
@@ -130,6 +147,8 @@ class Network:
 
     def show(self) -> None:
         """Puts the best implieds in the books' best limits, and notes which books they cross."""
+        if not self._changed:
+            return
         changed, self._changed = self._changed, {}
         for node in [*changed]:
             prices = [route.price for route in node.routes if route.price is not None]
@@ -138,23 +157,16 @@ class Network:
                 changed[node.opposite] = None
         for node in changed:
             price = node.best
-            node.hiding = price is not None and _crosses(node, price)
+            node.hiding = price is not None and node.crosses(price)
             if node.hiding:
                 self.crossed[node.book] = None
                 prices = [each.price for each in node.routes if each.price is not None]
-                uncrossed = (each for each in prices if not _crosses(node, each))
+                uncrossed = (each for each in prices if not node.crosses(each))
                 price = (min if node.side.sign > 0 else max)(uncrossed, default=None)
             side, implied = node.side, None if price is None else (price, _volume(node, price))
             if implied != side.implied:
                 side.implied = implied
                 node.book.touch()
-
-
-def _crosses(node: Node, price: int) -> bool:
-    explicit, implied, sign = node.opposite.side.best, node.opposite.best, node.side.sign
-    return (explicit is not None and (price - explicit.price) * sign <= 0) or (
-        implied is not None and (price - implied) * sign <= 0
-    )
 
 
 def _volume(node: Node, price: int) -> int:

@@ -1,6 +1,6 @@
 """Spontaneous implied matching: implieds stand in the books all the time (HMW 4.8)."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import date
 from itertools import product as pairs
 
@@ -56,14 +56,17 @@ class SpontaneousMatching(ImpliedMatcher):
             for each in self.network.add(book):
                 each.matcher = self
 
-    def implieds(self, book: Book, terms: NewOrder) -> Iterable[tuple[Route, int | None]]:
+    def implieds(self, book: Book, terms: NewOrder) -> Sequence[tuple[Route, int | None]]:
         self._catch_up()
         node = self.network.nodes[book.opposite(terms.side)]
+        if node.best is None or (terms.price is not None and (node.best - terms.price) * node.side.sign > 0):
+            return ()
         return [(route, route.price) for route in node.routes]
 
     def _catch_up(self) -> None:
         for book in self.market.tape.books:
             self.network.follow(book)
+        self.network.show()
 
     def enter(self, order: Order) -> None:
         filled = order.filled
@@ -81,7 +84,6 @@ class SpontaneousMatching(ImpliedMatcher):
     def sweep(self, order: Order, price: int | None) -> None:
         super().sweep(order, price)
         self._catch_up()
-        self.network.show()
 
     def _follow_book(self, book: Book) -> None:
         if not self._holding_back:
@@ -118,7 +120,6 @@ class SpontaneousMatching(ImpliedMatcher):
         network, traded = self.network, False
         while True:
             self._catch_up()
-            network.show()
             deals = self._next_cross(aggressor, kind) if network.crossed else ()
             if not deals:
                 break
@@ -150,12 +151,12 @@ class SpontaneousMatching(ImpliedMatcher):
     def _next_cross(self, aggressor: Order | None, kind: TradeKind) -> tuple[Deal, ...]:
         """Strategies against their legs come first, and then each outright's component implieds."""
         crossed = self.network.crossed
-        strategies = [self._live(side) for book in crossed if book.instrument.legs for side in _sides(book)]
+        strategies = [self._crossing(side) for book in crossed if book.instrument.legs for side in _sides(book)]
         for route in in_sequence(route for routes in strategies for route in routes):
             if deal := against_explicit(route, route.price, kind):
                 return (deal,)
         for book in sorted((book for book in crossed if not book.instrument.legs), key=self._place):
-            bids, offers = map(self._live, _sides(book))
+            bids, offers = map(self._crossing, _sides(book))
             for route in bids + offers:
                 if deal := against_explicit(route, route.price, kind):
                     return (deal,)
@@ -165,15 +166,14 @@ class SpontaneousMatching(ImpliedMatcher):
                     return both
         return ()
 
-    def _live(self, side: BookSide) -> list[Route]:
-        """A side's implieds, by price and then time."""
-        queues = Queues()
-        ranked = [
-            (route.price * side.sign, queues.timestamp(route), route.age, route)
-            for route in self.network.nodes[side].routes
-            if route.price is not None
-        ]
-        return [entry[-1] for entry in sorted(ranked, key=lambda entry: entry[:-1])]
+    def _crossing(self, side: BookSide) -> list[Route]:
+        """A side's implieds that cross the other side, by price and then time."""
+        node = self.network.nodes[side]
+        routes = [route for route in node.routes if route.price is not None and node.crosses(route.price)]
+        if len(routes) > 1:
+            timestamp = Queues().timestamp
+            routes.sort(key=lambda route: ((route.price or 0) * side.sign, timestamp(route), route.age))
+        return routes
 
     def _place(self, book: Book) -> tuple[date, float, bool, int]:
         instrument = book.instrument
