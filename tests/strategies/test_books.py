@@ -47,8 +47,15 @@ def test_a_strategy_expires_with_its_nearest_leg_and_the_morning_spreads_roll(pr
     events = desk.wait(13 * 3600) + start_day(desk, date.fromordinal(front.expiry.toordinal() + 4))
 
     assert [kill.reason for kill in of_type(Kill, events)] == [KillReason.EXPIRED]
-    expired = [e.symbol_index for e in of_type(StatusChanged, events) if e.instrument_state == InstrumentState.EXPIRED]
-    assert [index for index in expired if index in (expiring, front.symbol_index)] == [expiring, front.symbol_index]
+    expired = [
+        e.symbol_index
+        for e in of_type(StatusChanged, events)
+        if e.instrument_state == InstrumentState.EXPIRED
+    ]
+    assert [index for index in expired if index in (expiring, front.symbol_index)] == [
+        expiring,
+        front.symbol_index,
+    ]
     listed = [event.instrument for event in of_type(InstrumentListed, events)]
     first, _ = [each for each in listed if each.legs and each.contract is desk.contract]
     assert (first.symbol_index, [part.instrument for part in first.legs]) == (lasting, [second, third])
@@ -67,7 +74,7 @@ def test_orders_that_outlast_the_night_imply_prices_again():
 
 @pytest.mark.parametrize(("on_tick", "prices"), [("false", [22010, 22000]), ("true", [22000, 22050])])
 def test_a_commoditys_leg_prices_are_whole_ticks(on_tick, prices):
-    """Within the best limits this price needs a fraction of a tick, so a commodity goes out to its collars."""
+    """Within the best limits this price needs part of a tick, so a commodity goes out to its collars."""
     config = '[strategies.M]\nforms = ["+5F(T1) +F(T2)"]\n[contracts.EBM.strategies]\nimplieds = "none"\n'
     desk = Desk("EBM", f"{config}legs_on_tick = {on_tick}")
     near, far = desk.instruments[:2]

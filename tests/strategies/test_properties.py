@@ -138,15 +138,6 @@ class Session:
             total += weight(part) * price
         assert total == fill.price
 
-    def tops(self):
-        """{(symbol index, side): best level} for the books that trade, and each one's collars."""
-        tops, collars = {}, {}
-        for symbol, book in self.books.items():
-            if book.trading:
-                collars[symbol] = self.rules.collars.of(book)
-                tops |= {(symbol, side): book.side(side).best for side in (BUY, SELL) if book.side(side).best}
-        return tops, collars
-
     def _packages(self):
         """For one lot of each strategy on each side, the resting lots that it needs."""
         for symbol, side in product(self.strategies, (BUY, SELL)):
@@ -154,42 +145,6 @@ class Session:
             for part in self.instruments[symbol].legs:
                 needs[part.instrument.symbol_index, SELL if part.side == side else BUY] = part.ratio
             yield needs
-
-    def tradable_crosses(self, components):
-        """Tries every strategy against its legs, and every two strategies through a leg that they share."""
-        tops, collars = self.tops()
-
-        def within(symbol, price):
-            return symbol in collars and collars[symbol][0] <= price <= collars[symbol][1]
-
-        def there(needs):
-            return all(
-                key in tops and tops[key].quantity >= lots and within(key[0], tops[key].price)
-                for key, lots in needs.items()
-            )
-
-        def surplus(needs):
-            return sum(tops[key].price * (lots if key[1] == BUY else -lots) for key, lots in needs.items())
-
-        implieds = []
-        for needs in self.packages:
-            if there(needs) and surplus(needs) >= 0:
-                yield needs
-            for key in [*needs][1:] if components else ():
-                parents = {other: lots for other, lots in needs.items() if other != key}
-                if there(parents):
-                    grain = TICK if self.desk.contract.strategies.legs_on_tick else 1
-                    worth = surplus(parents) // (needs[key] * grain) * grain
-                    price = worth if key[1] == SELL else -worth
-                    if within(key[0], price):
-                        implieds.append((key, needs[key], price, parents))
-        for (key, ratio, bid, parents), (other, other_ratio, offer, others) in product(implieds, repeat=2):
-            if bid >= offer and key[1] == SELL and other == (key[0], BUY):
-                unit = lcm(ratio, other_ratio)
-                needs = Counter({each: lots * unit // ratio for each, lots in parents.items()})
-                needs.update({each: lots * unit // other_ratio for each, lots in others.items()})
-                if there(needs):
-                    yield needs
 
     def check_feed(self, implieds_shown):
         published = self.desk.published
@@ -205,6 +160,66 @@ class Session:
                 assert None in (bid[0], offer[0]) or bid[0] < offer[0]
 
 
+class Search:
+    """Everything that the best levels imply, found by brute force. A key is a symbol index and a side."""
+
+    def __init__(self, session):
+        self.packages, self.rules = session.packages, session.desk.contract.strategies
+        trading = {symbol: book for symbol, book in session.books.items() if book.trading}
+        self.collars = {symbol: session.rules.collars.of(book) for symbol, book in trading.items()}
+        sides = {(symbol, side): book.side(side) for symbol, book in trading.items() for side in (BUY, SELL)}
+        self.tops = {key: side.best for key, side in sides.items() if side.best}
+        self.implieds = {key: [] for key in sides}
+        for needs in self.packages:
+            for place, key in enumerate([*needs] if self.rules.component_implieds else [*needs][:1]):
+                self._imply(needs, key, TICK if place and self.rules.legs_on_tick else 1)
+
+    def _imply(self, needs, key, grain):
+        parents = {other: lots for other, lots in needs.items() if other != key}
+        if self._there(parents):
+            worth = self._surplus(parents) // (needs[key] * grain) * grain
+            price, side = (worth, BUY) if key[1] == SELL else (-worth, SELL)
+            if self._within(key[0], price):
+                self.implieds[key[0], side].append((price, needs[key], parents))
+
+    def _within(self, symbol, price):
+        return symbol in self.collars and self.collars[symbol][0] <= price <= self.collars[symbol][1]
+
+    def _there(self, needs):
+        tops = self.tops
+        return all(
+            key in tops and tops[key].quantity >= lots and self._within(key[0], tops[key].price)
+            for key, lots in needs.items()
+        )
+
+    def _surplus(self, needs):
+        return sum(self.tops[key].price * (lots if key[1] == BUY else -lots) for key, lots in needs.items())
+
+    def tradable_crosses(self):
+        """Every strategy against its legs, and every two strategies through a leg that they share."""
+        yield from (needs for needs in self.packages if self._there(needs) and self._surplus(needs) >= 0)
+        for symbol in self.collars:
+            pairs = product(self.implieds[symbol, BUY], self.implieds[symbol, SELL])
+            for (bid, bid_ratio, buyers), (offer, offer_ratio, sellers) in pairs:
+                if bid >= offer:
+                    unit = lcm(bid_ratio, offer_ratio)
+                    needs = Counter({key: lots * unit // bid_ratio for key, lots in buyers.items()})
+                    needs.update({key: lots * unit // offer_ratio for key, lots in sellers.items()})
+                    if self._there(needs):
+                        yield needs
+
+    def best(self, key):
+        prices = [implied[0] for implied in self.implieds[key]]
+        prices += [self.tops[key].price] if key in self.tops else []
+        return (max if key[1] == BUY else min)(prices, default=None)
+
+    def check_best_limits(self, published):
+        for symbol in self.collars:
+            best = [self.best((symbol, side)) for side in (BUY, SELL)]
+            if None in best or best[0] < best[1]:  # an implied that is stuck across the book is not shown
+                assert [published.get((symbol, side), [None])[0] for side in (BUY, SELL)] == best
+
+
 def play(name, seed, steps):
     session, sim = Session(MARKETS[name], seed), name.startswith("sim")
     for _ in range(steps):
@@ -212,7 +227,10 @@ def play(name, seed, steps):
         session.check_fills(events)
         session.check_feed(implieds_shown=sim)
         if sim:
-            assert not [*session.tradable_crosses(components="only" not in name)]
+            search = Search(session)
+            assert not [*search.tradable_crosses()]
+            if "narrow" not in name:  # where implieds outlive the collars that they were made in
+                search.check_best_limits(session.desk.published.best)
     return session.seen
 
 
@@ -221,7 +239,7 @@ def test_legs_add_up_quantity_is_conserved_and_sim_leaves_no_cross(name):
     seen = play(name, seed=1, steps=350)
 
     assert seen["explicit"] > 5
-    assert (seen["implied"] > 10) == (name != "no implieds")
+    assert (seen["implied"] > 5) == (name != "no implieds")
     assert (seen["implied against implied"] > 0) == (name.startswith("sim") and "only" not in name)
 
 

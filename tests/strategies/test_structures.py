@@ -70,9 +70,11 @@ def test_a_structure_is_taken_from_the_buyers_side_only(options, code):
 
 @pytest.mark.parametrize("code", "abdefghijknqstv")
 def test_a_delta_neutral_code_is_its_plain_structure_and_a_hedge_leg(options, code):
-    legs = series(options, OPTIONS[{"q": "P", "t": "W", "v": "w"}.get(code, code.upper())][0])
+    legs = series(options, OPTIONS[{"a": "L", "q": "P", "t": "W", "v": "w"}.get(code, code.upper())][0])
 
-    strategy = options.view(options.create(code, *legs, hedge(options, -20 if code == "d" else 20))).instrument
+    strategy = options.view(
+        options.create(code, *legs, hedge(options, -20 if code == "d" else 20))
+    ).instrument
 
     assert (len(strategy.legs), strategy.hedge.delta) == (len(legs), 20)
     assert options.refusal(code, *legs).startswith("wrong_structure")
@@ -113,7 +115,13 @@ def test_a_conversions_delta_is_100(options):
 
 @pytest.mark.parametrize(
     "description",
-    [{"security_type": 0}, {"put_or_call": 1}, {"strike": 1}, {"last_trading_date": "20260101"}, {"price": 5}],
+    [
+        {"security_type": 0},
+        {"put_or_call": 1},
+        {"strike": 1},
+        {"last_trading_date": "20260101"},
+        {"price": 5},
+    ],
 )
 def test_what_a_leg_says_of_its_instrument_must_be_true(options, description):
     put, call = series(options, "1P75.0 1C75.0")

@@ -5,7 +5,15 @@ from decimal import Decimal
 import pytest
 
 from optiq_codecs.sbe import market_data_schema
-from optiq_sim.testkit import ControlError, CreateStrategy, Fill, Side, StrategyLeg
+from optiq_sim.testkit import (
+    Ack,
+    ControlError,
+    CreateStrategy,
+    Fill,
+    ImpliedExecutionRequest,
+    Side,
+    StrategyLeg,
+)
 
 
 async def volatility_trade(optiq, delta=50):
@@ -30,12 +38,20 @@ async def test_a_new_strategy_is_published_once_with_its_hedge_leg(optiq, protoc
     [data] = named(feed.drain(), "StrategyStandingData")
     assert (data.symbolIndex, data.contractSymbolIndex) == (ack.symbol_index, call.contract_symbol_index)
     assert (data.strategyCode, data.maturityDate) == ("V", "20260717")
-    assert [tuple(leg) for leg in data.StrategyStandingDatarep1] == [
+    assert [
+        (leg.legSymbolIndex, leg.legPrice, leg.legRatio, leg.legBuySell)
+        for leg in data.StrategyStandingDatarep1
+    ] == [
         (call.symbol_index, None, 1, "B"),
         (future.symbol_index, 751_000, 50, "S"),
     ]
     row = (await optiq.control.instrument(ack.symbol_index)).details
-    assert row["hedge"] == {"symbol_index": future.symbol_index, "side": "sell", "delta": 50, "price": "7510.00"}
+    assert row["hedge"] == {
+        "symbol_index": future.symbol_index,
+        "side": "sell",
+        "delta": 50,
+        "price": "7510.00",
+    }
 
 
 async def test_a_contracts_standing_data_has_its_implied_model_and_codes(optiq):
@@ -51,7 +67,9 @@ async def test_a_contracts_standing_data_has_its_implied_model_and_codes(optiq):
     assert {name for name, bit in bits.items() if authorised & bit} == {
         *("Butterfly", "CalendarSpread", "Strip", "Pack", "Condor", "Bundle")
     }
-    morning = [each for each in named(messages, "StrategyStandingData") if each.contractSymbolIndex == 10_000_000]
+    morning = [
+        each for each in named(messages, "StrategyStandingData") if each.contractSymbolIndex == 10_000_000
+    ]
     assert [each.strategyCode for each in morning] == ["E", "E"]
 
 
@@ -85,15 +103,17 @@ async def test_a_malformed_definition_is_refused_and_the_session_goes_on(optiq, 
 
 
 async def test_the_drop_copy_has_one_report_with_the_legs(optiq, protocol):
-    copy, member = await optiq.drop_copy("00001001"), await optiq.member("00001001", "IDD", protocol=protocol)
+    copy, member = await optiq.drop_copy(), await optiq.member("00001001", "IDD", protocol=protocol)
     other = await optiq.member("00001002", "IDD")
     request, call, future = await volatility_trade(optiq)
     strategy = await optiq.control.instrument((await member.perform(request)).symbol_index)
-    await member.buy(strategy, 4, 160)
+    assert (await member.request(ImpliedExecutionRequest(order=await member.buy(strategy, 4, 160)))).refuses
 
     await other.sell(strategy, 4, 160)
 
-    [fill] = [report for report in await copy.sync() if isinstance(report, Fill)]
+    reports = await copy.sync()
+    assert {type(report) for report in reports} == {Ack, Fill}
+    [fill] = [report for report in reports if isinstance(report, Fill) and report.side == Side.BUY]
     assert [(leg.symbol_index, leg.side, leg.quantity, leg.price) for leg in fill.legs] == [
         (call.symbol_index, Side.BUY, 4, Decimal(160)),
         (future.symbol_index, Side.SELL, 2, Decimal(7510)),
@@ -103,7 +123,10 @@ async def test_the_drop_copy_has_one_report_with_the_legs(optiq, protocol):
 async def test_an_operator_creates_strategies_under_the_same_checks(optiq):
     near, far = await optiq.instrument("FCE"), await optiq.instrument("FCE", expiry=3)
     path = f"/v1/contracts/{near.contract_symbol_index}"
-    legs = [{"symbol_index": near.symbol_index, "side": "buy"}, {"symbol_index": far.symbol_index, "side": "sell"}]
+    legs = [
+        {"symbol_index": near.symbol_index, "side": "buy"},
+        {"symbol_index": far.symbol_index, "side": "sell"},
+    ]
 
     row = await optiq.control.post(f"{path}/strategies", code="E", legs=legs)
 

@@ -151,7 +151,9 @@ class SpontaneousMatching(ImpliedMatcher):
     def _next_cross(self, aggressor: Order | None, kind: TradeKind) -> tuple[Deal, ...]:
         """Strategies against their legs come first, and then each outright's component implieds."""
         crossed = self.network.crossed
-        strategies = [self._crossing(side) for book in crossed if book.instrument.legs for side in _sides(book)]
+        strategies = [
+            self._crossing(side) for book in crossed if book.instrument.legs for side in _sides(book)
+        ]
         for route in in_sequence(route for routes in strategies for route in routes):
             if deal := against_explicit(route, route.price, kind):
                 return (deal,)
