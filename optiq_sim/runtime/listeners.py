@@ -48,11 +48,16 @@ class Listeners:
         return {"host": self._host, "port": server.sockets[0].getsockname()[1]}
 
     def pause(self) -> None:
-        """Stops reading from every client, so that TCP holds them back."""
-        self._set_paused(True)
+        """Each client is read once more at most, and then TCP holds it back.
+
+        Stopping all at once would let a flood that is always first in line keep the others out for good.
+        """
+        self.paused = True
 
     def resume(self) -> None:
-        self._set_paused(False)
+        self.paused = False
+        for client in self.transports:
+            client.follow_reading()
 
     async def close(self) -> None:
         for server in self._servers:
@@ -60,12 +65,6 @@ class Listeners:
         for client in list(self.transports):
             client.abort()
         await asyncio.sleep(0)  # an aborted transport closes its socket on the loop's next turn
-
-    def _set_paused(self, paused: bool) -> None:
-        if paused != self.paused:
-            self.paused = paused
-            for client in self.transports:
-                client.follow_reading()
 
     def _follow_added(self, injected: Injected[Any]) -> None:
         """These faults strike the connections that are open, and spare those that come later."""
@@ -128,7 +127,6 @@ class _Client(asyncio.Protocol):
         else:
             self._receive(data)
         if self._listeners.paused:
-            # It connected during the pause. An event loop may start reading whatever it was told before.
             self.follow_reading()
 
     def eof_received(self) -> bool:
