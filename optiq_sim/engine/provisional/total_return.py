@@ -45,7 +45,8 @@ class TotalReturnFuture(ProvisionalMatcher):
         self.previous = self.current()
         self.closing: IndexLevels | None = None
         product.matcher = self
-        product.stages.on_settled.append(self._close)
+        product.stages.on_settled.append(lambda _: self._close())
+        market.day_stages.on_end.append(self._close)
         market.day_stages.on_start.append(self._start_day)
 
     def current(self) -> IndexLevels:
@@ -54,7 +55,7 @@ class TotalReturnFuture(ProvisionalMatcher):
     def _start_day(self) -> None:
         self.previous, self.closing = self.closing or self.current(), None
 
-    def _close(self, _: Book) -> None:
+    def _close(self) -> None:
         if self.closing is None:
             self.closing = self.current()
             # Expired books too: they do not settle, but may have traded this morning.

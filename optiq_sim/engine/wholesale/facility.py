@@ -12,7 +12,7 @@ from optiq_sim.engine.phases.listing import EXPIRED, TRADING_ENDED
 from optiq_sim.engine.phases.status import ACK_PHASES, TRADING, strongest_hold
 from optiq_sim.engine.product import Product
 from optiq_sim.engine.provisional.total_return import TotalReturnFutures
-from optiq_sim.engine.reasons import UNKNOWN_INSTRUMENT
+from optiq_sim.engine.reasons import INVALID_VALUE, UNKNOWN_INSTRUMENT
 from optiq_sim.engine.refusals import Refusal
 from optiq_sim.engine.requests import NewOrder
 from optiq_sim.engine.strategies.creation import Strategies
@@ -58,6 +58,8 @@ class Wholesales:
 
     def enter(self, request: NewWholesaleOrder, *, acknowledged: bool = True) -> Transaction:
         self.rules.admission.firm(request)
+        if request.central_bank not in (None, 0, 1):
+            raise Refusal(INVALID_VALUE, f"eSCBMembership is {request.central_bank}, not 0 or 1")
         product = self.product_of(request.symbol_index)
         rules = rules_for(product.contract, request)
         mechanism = product.mechanisms[Emm.WHOLESALE]
