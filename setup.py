@@ -9,6 +9,7 @@ setup(
     package_dir={"optiq_sim": "optiq_sim", "optiq_codecs": "codecs/optiq_codecs", **DATA},
     package_data={
         "": ["py.typed", "*.toml"],
+        "optiq_sim.control.console": ["static/**/*"],
         **{package: ["**/*.toml", "**/*.sbe", "**/*.fix"] for package in DATA},
     },
 )

@@ -148,4 +148,5 @@ def _announce(endpoints: dict[str, Any], log_format: LogFormat) -> None:
         typer.echo(title)
         for name, places in rows.items():
             typer.echo(f"  {name:<26}{'   '.join(places)}")
-    typer.echo(f"{'Control API':<28}{endpoints['control']}\noptiq-sim is ready. Ctrl-C stops it.")
+    typer.echo(f"{'Control API':<28}{endpoints['control']}")
+    typer.echo(f"{'Web console':<28}{endpoints['control']}/\noptiq-sim is ready. Ctrl-C stops it.")

@@ -4,6 +4,7 @@ from functools import cache
 
 from fastapi import FastAPI
 
+from optiq_sim.control.console import pages, screens
 from optiq_sim.control.problems import Problem, answer_problems
 from optiq_sim.control.routes import (
     clock,
@@ -14,7 +15,9 @@ from optiq_sim.control.routes import (
     instruments,
     market_making,
     members,
+    messages,
     monitoring,
+    order_entry,
     orders,
     reference_files,
     risk,
@@ -37,6 +40,10 @@ ROUTERS = (
     instruments.router,
     strategies.router,
     orders.router,
+    order_entry.router,
+    messages.router,
+    screens.router,
+    pages.router,
     trades.router,
     wholesales.router,
     total_return.router,

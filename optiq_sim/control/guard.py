@@ -12,8 +12,9 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from optiq_sim.control.problems import problem
 
 BODY_MAX_BYTES = 1 << 20
-# Container probes cannot carry a secret, and this route tells them nothing of the market.
-OPEN_PATHS = frozenset({"/health"})
+# Container probes and a browser's address bar cannot carry a secret, and these tell nothing of the market.
+OPEN_PATHS = frozenset({"/health", "/"})
+OPEN_FOLDER = "/console/"
 
 
 class Guard:
@@ -46,7 +47,7 @@ class Guard:
             return problem(403, f"the Host {host!r} is not expected; `serve --allow-host NAME` admits a name")
         if origin is not None and origin.lower() not in (f"http://{host}".lower(), f"https://{host}".lower()):
             return problem(403, f"calls from the web origin {origin!r} are refused")
-        if self._token is not None and path not in OPEN_PATHS:
+        if self._token is not None and path not in OPEN_PATHS and not path.startswith(OPEN_FOLDER):
             scheme, _, token = headers.get("authorization", "").partition(" ")
             if scheme.lower() != "bearer" or not hmac.compare_digest(token.encode(), self._token.encode()):
                 detail = "the token is missing or wrong; send `Authorization: Bearer TOKEN`"

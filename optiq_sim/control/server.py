@@ -14,6 +14,7 @@ from uvicorn.protocols.http.h11_impl import H11Protocol
 from uvicorn.server import ServerState
 
 from optiq_sim.control.app import application
+from optiq_sim.control.console.message_log import MessageLog
 from optiq_sim.control.guard import Guard
 from optiq_sim.runtime.errors import StartupError
 from optiq_sim.runtime.exchange import Exchange
@@ -50,6 +51,7 @@ class ControlServer:
         if port is None:
             port = 0 if exchange.options.ephemeral_ports else network.control_port
         self.exchange = exchange
+        self.messages = MessageLog(exchange)
         self._port = port
         self._guard = Guard(self._call, host_names=[network.host, *allowed_hosts], token=token)
         self._state = ServerState()
@@ -86,6 +88,7 @@ class ControlServer:
         for call in calls:
             call.cancel()
         await asyncio.gather(*calls, return_exceptions=True)
+        self.messages.recorder.stop()
         await self._server.wait_closed()
 
     def _bind(self) -> socket.socket:

@@ -9,6 +9,8 @@ from optiq_sim.engine.phases.status import strongest_hold
 from optiq_sim.engine.rules import Rules
 from optiq_sim.engine.views import ContractView, InstrumentView, LevelView, OrderView, UnderlyingView
 from optiq_sim.engine.vocabulary import InstrumentState
+from optiq_sim.reference.prices import Ticks
+from optiq_sim.reference.products import Instrument
 from optiq_sim.reference.vocabulary import PhaseQualifier
 
 
@@ -36,6 +38,9 @@ class Inspector:
 
     def instruments(self, contract: int) -> list[InstrumentView]:
         return [self._view(book) for book in self._market.product(contract).books.values()]
+
+    def listed(self, contract: int) -> list[Instrument]:
+        return [book.instrument for book in self._market.product(contract).books.values()]
 
     def instrument(self, symbol_index: int) -> InstrumentView:
         return self._view(self._market.book(symbol_index))
@@ -68,6 +73,15 @@ class Inspector:
         book = self._market.book(symbol_index)
         return _levels(book.bids), _levels(book.offers)
 
+    def implieds(self, symbol_index: int) -> tuple[LevelView | None, LevelView | None]:
+        """The best implied bid and offer, as the feed shows them."""
+        book = self._market.book(symbol_index)
+        bid, offer = (side.implied and LevelView(*side.implied, 0) for side in (book.bids, book.offers))
+        return bid, offer
+
+    def ticks(self, symbol_index: int) -> Ticks:
+        return self._market.book(symbol_index).ticks
+
     def orders(self, symbol_index: int | None = None) -> Iterator[OrderView]:
         return (
             OrderView(
@@ -83,11 +97,16 @@ class Inspector:
             for order in book.live_orders()
         )
 
-    def trades(self, symbol_index: int | None = None) -> Iterator[tuple[Trade, bool]]:
-        """Today's, oldest first, each with whether it was busted."""
+    def trades(
+        self, symbol_index: int | None = None, *, newest_first: bool = False
+    ) -> Iterator[tuple[Trade, bool]]:
+        """Today's, each with whether it was busted."""
         books = set(self._market.books_under(symbol_index))
+        today = self._rules.executions.today.values()
         return (
-            (each.trade, each.busted) for each in self._rules.executions.today.values() if each.book in books
+            (each.trade, each.busted)
+            for each in (reversed(today) if newest_first else today)
+            if each.book in books
         )
 
     def underlying(self, name: str) -> UnderlyingView:

@@ -147,6 +147,10 @@ class Gateway:
         """`bar_for` gets the access id of each Logon that nothing else bars, and may refuse it."""
         self._hub.injected_bar = bar_for
 
+    def observe_refusals(self, observer: Callable[[str, str], None]) -> None:
+        """It gets the name of the session or connection, and the explanation."""
+        self._hub.refusal_observers.append(observer)
+
     def _access(self, access: int) -> Access:
         known = self._hub.reference.accesses.get(access)
         if known is None:

@@ -41,6 +41,7 @@ class Hub:
         self.default_endpoint = default_endpoint
         self.new_history: Callable[[str], History] = lambda _name: SpillingHistory()
         self.injected_bar: Callable[[int], LogonBar | None] = lambda _access: None
+        self.refusal_observers: list[Callable[[str, str], None]] = []
         self.wall_ns = 0  # as of the latest read or timer
         self.in_service = False
         self.enabled: dict[int, bool] = {}  # where the operator has overruled the configuration
@@ -84,7 +85,13 @@ class Hub:
     def log_refusal(self, session: Session, subject: str, refusal: Refusal) -> None:
         """The gateway does this for each `Reject` event; a protocol does it for its own refusals."""
         code, name = self.error_code(refusal.reason), refusal.reason.name
-        refusals.info("%s: %s refused with %d %s: %s", session.name, subject, code, name, refusal.explanation)
+        self.explain(session.name, f"{subject} refused with {code} {name}: {refusal.explanation}")
+
+    def explain(self, source: str, text: str) -> None:
+        """The wire has room only for a code, so every refusal is also put into words here."""
+        refusals.info("%s: %s", source, text)
+        for observer in self.refusal_observers:
+            observer(source, text)
 
     def flush(self) -> None:
         """One write for each connection, then one batch for each partition."""

@@ -138,7 +138,7 @@ async def list_instruments(
         for listed in find_contracts(exchange, product=query.product, segment=query.segment)
         for view in sorted(
             engine_of(exchange, listed).inspector.instruments(listed.contract.symbol_index),
-            key=lambda view: _place(view.instrument),
+            key=lambda view: listing_place(view.instrument),
         )
         if query.kind in (None, view.instrument.kind)
     ]
@@ -211,7 +211,7 @@ def _operate(exchange: Exchange, symbol_index: int, operation: operations.Operat
     return instrument_info(find_instrument(exchange, symbol_index))
 
 
-def _place(instrument: Instrument) -> tuple[bool, date, int, int]:
+def listing_place(instrument: Instrument) -> tuple[bool, date, int, int]:
     return (
         bool(instrument.legs),
         instrument.expiry or date.max,

@@ -7,8 +7,10 @@ from typing import Annotated, cast
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
+from optiq_sim.control.console.entries import printable
 from optiq_sim.control.fields import Choices, Id, Input, Limit, Served, name_of, text
 from optiq_sim.control.lookup import check_member, partitions_for
+from optiq_sim.control.routes.order_entry import NO_PARTITION
 from optiq_sim.engine.operations.requests import CancelOrders
 from optiq_sim.engine.views import OrderView
 from optiq_sim.reference.vocabulary import Instruction, OrderType, Side, TimeInForce
@@ -23,6 +25,7 @@ class OrderInfo(BaseModel):
     product: str
     firm: str
     access: int
+    on_behalf: bool = Field(description="The control API entered it, and no session has taken it over")
     side: str
     order_type: str
     time_in_force: str
@@ -33,6 +36,7 @@ class OrderInfo(BaseModel):
     priority: int
     persistent: bool = Field(description="It survives a disconnection")
     valid_until: date | None
+    free_text: str | None
 
 
 class OrderFilter(Input):
@@ -84,6 +88,7 @@ def _info(view: OrderView) -> OrderInfo:
         product=contract.product,
         firm=terms.firm,
         access=view.owner.access,
+        on_behalf=view.owner.partition == NO_PARTITION,
         side=name_of(Side(terms.side)),
         order_type=name_of(OrderType(terms.order_type)),
         time_in_force=name_of(TimeInForce(terms.time_in_force)),
@@ -94,4 +99,5 @@ def _info(view: OrderView) -> OrderInfo:
         priority=view.priority,
         persistent=bool(terms.instructions & Instruction.PERSIST),
         valid_until=view.valid_until,
+        free_text=terms.clearing.free_text and printable(terms.clearing.free_text),
     )

@@ -1,7 +1,7 @@
 """The day's trades, and busting one."""
 
 import heapq
-from collections import deque
+from itertools import islice
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -51,11 +51,11 @@ class Bust(Input):
 async def list_trades(exchange: Served, query: Annotated[TradeFilter, Query()]) -> list[TradeInfo]:
     """The day's last `limit` trades, oldest first."""
     latest = [
-        deque(exchange.partitions[partition].engine.inspector.trades(query.symbol_index), query.limit)
-        for partition in partitions_for(exchange, query.symbol_index)
+        exchange.partitions[partition].engine.inspector.trades(query.symbol_index, newest_first=True)
+        for partition in reversed(partitions_for(exchange, query.symbol_index))
     ]
-    merged = deque(heapq.merge(*latest, key=lambda record: record[0].time), query.limit)
-    return [_info(trade, busted) for trade, busted in merged]
+    merged = heapq.merge(*latest, key=lambda record: record[0].time, reverse=True)
+    return [_info(trade, busted) for trade, busted in islice(merged, query.limit)][::-1]
 
 
 @router.post("/bust")

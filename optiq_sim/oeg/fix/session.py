@@ -26,7 +26,7 @@ from optiq_sim.oeg.fix.stream import (
     frame,
     reject_fields,
 )
-from optiq_sim.oeg.hub import Hub, LogonBar, refusals
+from optiq_sim.oeg.hub import Hub, LogonBar
 
 _LOGOUT_STATUSES: Final = {
     LogoutReason.END_OF_DAY: SessionStatus.END_OF_DAY,
@@ -109,9 +109,7 @@ class FixSession(Connection):
             else:
                 garbled.append(item)
         if garbled:
-            refusals.info(
-                "%s: dropped %d garbled frames: %s", self.name, len(garbled), garbled[0].explanation
-            )
+            self.hub.explain(self.name, f"dropped {len(garbled)} garbled frames: {garbled[0].explanation}")
 
     def keep_alive(self, wall_ns: int) -> None:
         if self._test and wall_ns - self._test[1] >= self._interval_ns:
@@ -129,7 +127,7 @@ class FixSession(Connection):
 
     def reject(self, message: Fields, fault: FixError) -> None:
         subject = f"message {message['MsgSeqNum']} of type {message['MsgType']!r}"
-        refusals.info("%s: %s refused with 373=%d: %s", self.name, subject, fault.reason, fault)
+        self.hub.explain(self.name, f"{subject} refused with 373={fault.reason}: {fault}")
         self._answer(REJECT, reject_fields(message, fault))
 
     def _answer(self, message_type: str, fields: Fields) -> None:
@@ -167,7 +165,7 @@ class FixSession(Connection):
             self.send(frame(REJECT, number, firm, reject_fields({"MsgSeqNum": 1} | logon, refused.fault)))
             number += 1
         self.send(frame(LOGOUT, number, firm, {"SessionStatus": refused.status}))
-        refusals.info("%s: Logon refused with 1409=%d: %s", self.name, refused.status, refused)
+        self.hub.explain(self.name, f"Logon refused with 1409={refused.status}: {refused}")
         self.close("its Logon was refused")
 
     def _log_on(self, logon: Fields) -> None:
@@ -283,7 +281,7 @@ class FixSession(Connection):
     def _administer(self, message: Fields, fault: FixError | None) -> None:
         message_type = message["MsgType"]
         if message_type == REJECT:
-            refusals.info("%s: the client sent a Reject as its message %d", self.name, message["MsgSeqNum"])
+            self.hub.explain(self.name, f"the client sent a Reject as its message {message['MsgSeqNum']}")
         elif fault:
             self.reject(message, fault)
         elif message_type == HEARTBEAT and self._test and message.get("TestReqID") == self._test[0]:

@@ -9,7 +9,7 @@ from optiq_codecs.sbe.framing import HEADER, HEADER_SIZE
 from optiq_sim.engine.reasons import BAD_LENGTH, UNKNOWN_MESSAGE
 from optiq_sim.engine.refusals import Refusal
 from optiq_sim.oeg.connection import SECOND_NS, Connection, LogoutReason, Transport
-from optiq_sim.oeg.hub import Hub, LogonBar, refusals
+from optiq_sim.oeg.hub import Hub, LogonBar
 from optiq_sim.oeg.intake import Intake
 from optiq_sim.oeg.sbe.dialect import dialect
 from optiq_sim.oeg.sbe.endpoint import SbeEndpoint
@@ -106,9 +106,7 @@ class SbeConnection(Connection):
             lastMsgSeqNum=endpoint.history.last if endpoint else 0,
         )
         name = endpoint.session.name if endpoint else self.name
-        refusals.info(
-            "%s: Logon refused with %d %s: %s", name, refused.code, refused.code.name.lower(), refused
-        )
+        self.hub.explain(name, f"Logon refused with {refused.code} {refused.code.name.lower()}: {refused}")
         self.close("its Logon was refused")
 
     def _sort(self, data: bytes) -> None:
