@@ -218,7 +218,7 @@ def test_a_snapshot_has_a_packages_structure_after_its_trade():
 
     image = feed.image("REFT")
 
-    assert [(each.message_name, each.rebroadcastIndicator) for each in image[:2]] == [
+    assert [(each.message_name, each.rebroadcastIndicator) for each in image[1:3]] == [
         (TRADE, 1),
         (STRUCTURE, 1),
     ]
