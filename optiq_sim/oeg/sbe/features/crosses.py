@@ -25,8 +25,10 @@ def read_cross_order(message: Message, session: SessionId) -> CrossOrder:
     if 0 < len(message.ClearingFieldsX) < sides:
         raise Refusal(BAD_GROUP_COUNT, "ClearingFieldsX needs an entry for each side, the buyer's first")
     parties = [_party(message, *entries) for _, *entries in zip_longest(range(sides), *groups)]
+    sender = member_fields(message, session)
+    sender["client_code"] = parties[0].client_code
     return CrossOrder(
-        **member_fields(message, session) | {"client_code": parties[0].client_code},
+        **sender,
         mifid=message.miFIDIndicators,
         actor=message.orderActorType,
         side=message.orderSide,
