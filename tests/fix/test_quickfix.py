@@ -94,7 +94,8 @@ async def initiator(tmp_path):
             "port": await line.open(),
         }
         result = CliRunner().invoke(
-            export.app, [str(folder), *(f"--{key}={value}" for key, value in options.items())]
+            export.app,
+            ["fix-dictionary", str(folder), *(f"--{key}={value}" for key, value in options.items())],
         )
         assert result.exit_code == 0, result.output
         script, pipe = Path(__file__).with_name("quickfix_member.py"), asyncio.subprocess.PIPE
@@ -169,6 +170,6 @@ async def test_quickfix_trades_is_cut_off_recovers_and_reads_the_drop_copy(optiq
 
 def test_an_export_that_cannot_be_written_names_the_cause(tmp_path):
     (tmp_path / "file").touch()
-    result = CliRunner().invoke(export.app, [str(tmp_path / "file" / "folder")])
+    result = CliRunner().invoke(export.app, ["fix-dictionary", str(tmp_path / "file" / "folder")])
     assert result.exit_code == 2
     assert "cannot write" in result.output
