@@ -59,7 +59,7 @@ async def test_a_bad_call_names_its_cause(optiq):
         ("", good | {"price": "7500.001"}, "more than 2 decimals"),
         ("", good | {"price": None}, "either a price"),
         ("", good | {"symbol_index": contract}, "no instrument"),
-        ("", good | {"firm": "00003002"}, "no access of its own"),
+        ("", good | {"firm": "00003002"}, "has no access on IDD"),
         ("/react", {"symbol_index": contract, "transaction_id": 1}, "no pending transaction 1"),
         ("/cancel", {"symbol_index": 5, "transaction_id": 1}, "no contract or instrument 5"),
     ]:

@@ -7,6 +7,7 @@ from itertools import count
 from typing import Any, Final
 
 from optiq_sim.engine.book.book import BUY, SELL
+from optiq_sim.engine.operations.stand_in import stand_in_access
 from optiq_sim.engine.refusals import ImpossibleOperation, Refusal, UnknownTarget
 from optiq_sim.engine.requests import SessionId
 from optiq_sim.engine.strategies.requests import LegTerms
@@ -24,15 +25,15 @@ from optiq_sim.engine.wholesale.requests import (
     WholesaleLeg,
 )
 from optiq_sim.engine.wholesale.transaction import SIDES, Component, Transaction, effective_side
-from optiq_sim.reference.members import Access, AccessKind
 from optiq_sim.reference.vocabulary import AccountType, Emm, Side, TradingCapacity
 
 _SHORT_CODE: Final = 900
+_NO_PARTITION: Final = 0  # so that its reports reach no session
 _FIRST_CLIENT_ORDER_ID: Final = 9 * 10**18  # far from any that the firm's own software would use
 
 
 class Counterparty:
-    """Its orders meet the same rules as a member's. The firm gets the fills, but no acknowledgement."""
+    """Its orders meet the same rules as a member's. The firm sees them only on its drop copy."""
 
     def __init__(self, wholesales: Wholesales) -> None:
         self.wholesales = wholesales
@@ -82,7 +83,7 @@ class Counterparty:
                 quantity=request.quantity,
                 price_notation=request.price_notation,
             )
-            return self.wholesales.enter(order, acknowledged=False).view()
+            return self.wholesales.enter(order).view()
 
     def _react(self, request: ReactToWholesale) -> TransactionView:
         transaction = self._pending(request.contract, request.transaction_id)
@@ -98,11 +99,11 @@ class Counterparty:
         with _for_operator():
             for side, quantity, legs in _reactions(transaction, request):
                 order = self._order(request.firm, legs, side=side, quantity=quantity, **common)
-                self.wholesales.enter(order, acknowledged=False)
+                self.wholesales.enter(order)
         return transaction.view()
 
     def _order(self, firm: str | None, legs: Sequence[WholesaleLeg], **fields: Any) -> NewWholesaleOrder:
-        access = self._access(firm)
+        access = stand_in_access(self.market, firm)
         house = Client(
             symbol_index=0,
             side=BUY,
@@ -111,7 +112,7 @@ class Counterparty:
             investment_code=_SHORT_CODE,
         )
         return NewWholesaleOrder(
-            session=SessionId(access.id, self.market.partition),
+            session=SessionId(access.id, _NO_PARTITION),
             firm=access.firm.id,
             client_order_id=next(self._client_order_ids),
             emm=Emm.WHOLESALE.value,
@@ -124,24 +125,6 @@ class Counterparty:
             ],
             **fields,
         )
-
-    def _access(self, firm: str | None) -> Access:
-        """By default, that of the dealer with the highest firm id."""
-        segment = self.market.segment
-        usable = [
-            access
-            for access in self.market.reference.accesses.values()
-            if access.segment is segment
-            and access.kind in (AccessKind.TRADING, AccessKind.MARKET_MAKING)
-            and not access.sponsored
-            and access.service_bureau is None
-            and AccountType.HOUSE in access.firm.account_types
-            and firm in (None, access.firm.id)
-        ]
-        if not usable:
-            subject = "no firm has an" if firm is None else f"firm {firm} has no"
-            raise ImpossibleOperation(f"{subject} access of its own for house trading on {segment.name}")
-        return max(usable, key=lambda access: access.firm.id)
 
 
 @contextmanager

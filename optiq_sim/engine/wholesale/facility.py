@@ -56,7 +56,7 @@ class Wholesales:
     def _start_day(self) -> None:
         self._accepted_today = 0
 
-    def enter(self, request: NewWholesaleOrder, *, acknowledged: bool = True) -> Transaction:
+    def enter(self, request: NewWholesaleOrder) -> Transaction:
         self.rules.admission.firm(request)
         if request.central_bank not in (None, 0, 1):
             raise Refusal(INVALID_VALUE, f"eSCBMembership is {request.central_bank}, not 0 or 1")
@@ -76,10 +76,7 @@ class Wholesales:
         with as_broken_rule():
             self._check(transaction, request, rules, stakes, terms)
         order_ids = self._join(transaction, request, stakes, terms)
-        if acknowledged:
-            self.market.emit(
-                WholesaleAck(self.market.now, request.session, request, transaction.id, order_ids)
-            )
+        self.market.emit(WholesaleAck(self.market.now, request.session, request, transaction.id, order_ids))
         if transaction.complete:
             self._remove(transaction)
             self.trades.execute(transaction)

@@ -6,10 +6,10 @@ from typing import Any, Final
 from optiq_codecs.sbe import Entry, Message
 from optiq_sim.engine.events import Reject
 from optiq_sim.engine.requests import Clearing, SessionId
-from optiq_sim.engine.strategies.requests import LegTerms
 from optiq_sim.engine.wholesale.events import WholesaleAck
 from optiq_sim.engine.wholesale.reasons import BrokenRule
 from optiq_sim.engine.wholesale.requests import Client, NewWholesaleOrder, WholesaleLeg
+from optiq_sim.oeg.sbe.features.strategies import read_leg
 from optiq_sim.oeg.sbe.rejects import write_reject
 from optiq_sim.oeg.sbe.translation import Reader, Translation
 from optiq_sim.oeg.sbe.writing import Stamp
@@ -43,17 +43,7 @@ def read_wholesale(message: Message, session: SessionId) -> NewWholesaleOrder:
 
 
 def _leg(entry: Entry) -> WholesaleLeg:
-    terms = LegTerms(
-        symbol_index=entry.legSymbolIndex,
-        side=entry.legSide,
-        ratio=entry.legRatio,
-        price=entry.legPrice,
-        security_type=entry.legSecurityType,
-        put_or_call=entry.legPutOrCall,
-        strike=entry.legStrikePrice,
-        last_trading_date=entry.legLastTradingDate,
-    )
-    return WholesaleLeg(terms, entry.bidQuantity or 0, entry.offerQuantity or 0)
+    return WholesaleLeg(read_leg(entry), entry.bidQuantity or 0, entry.offerQuantity or 0)
 
 
 def _client(entry: Entry) -> Client:
