@@ -1,0 +1,1 @@
+"""Failover, and the facts from which a partition can be made again."""
