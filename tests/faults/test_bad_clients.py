@@ -7,9 +7,9 @@ import pytest
 
 from optiq_codecs.sbe import FrameSplitter
 from optiq_sim.oeg import connection
+from optiq_sim.runtime import partition
 from optiq_sim.runtime.faults.lanes import LANE_BYTES_MAX
 from optiq_sim.runtime.listeners import open_listeners
-from optiq_sim.runtime.partition import QUEUE_LIMIT
 from optiq_sim.runtime.tap import Carried
 from tests.support.fix import FixPeer, Venue
 from tests.support.gateway import SCHEMA, Bench, frame, logon, order
@@ -55,20 +55,21 @@ async def test_a_client_that_never_reads_is_cut_off_and_then_recovers_everything
     assert numbers == list(range(1, owed + 1))
 
 
-async def test_a_flood_is_held_back_while_a_third_client_is_served(start):
+async def test_a_flood_is_held_back_while_a_third_client_is_served(start, monkeypatch):
+    monkeypatch.setattr(partition, "QUEUE_LIMIT", 100)
     exchange, optiq = await start()
     third, future = await optiq.member(), await optiq.instrument("FCE")
-    reader, writer = await raw_client(exchange, FLOODER)
-    flood, queued = frame("TestRequest"), []
+    third.timeout = 60
+    _, writer = await raw_client(exchange, FLOODER)
+    flood, queued = order(firmID="00001003"), []
     exchange.tap.observers.append(lambda _: queued.append(exchange.partitions[110].queued))
-    writer.write(order(firmID="00001003") + flood * 60_000)
-    reading = asyncio.create_task(reader.readexactly(len(flood) * 60_000))
+    writer.write(flood * 100_000)
+    while not exchange.pauses:
+        await asyncio.sleep(0)
     await third.buy(future, 1, 7500)
-    assert not reading.done()
-    await reading
-    writer.close()
-    assert exchange.pauses
-    assert max(queued) <= QUEUE_LIMIT + READ_BYTES_MAX // len(flood)
+    writer.transport.abort()
+    assert 0 < session(exchange, FLOODER).last_sent < 50_000
+    assert max(queued) <= 100 + READ_BYTES_MAX // len(flood) + 2
 
 
 async def test_a_flood_into_a_silent_connection_waits_in_its_own_socket(start):

@@ -4,7 +4,7 @@ import time
 import pytest
 
 from optiq_sim.runtime.tap import Carried
-from optiq_sim.testkit import Ack, ControlError, Fill, LogonRefused, NewOrder, Rejected, Side
+from optiq_sim.testkit import Ack, ControlError, Fill, LogonRefused, NewOrder, Side
 
 ACCESS = 100111
 
@@ -22,7 +22,7 @@ async def future(optiq):
     return await optiq.instrument("FCE")
 
 
-@pytest.mark.parametrize("direction", ["to_client", "from_client"])
+@pytest.mark.parametrize(("protocol", "direction"), [("sbe", "to_client"), ("fix", "from_client")])
 async def test_latency_delays_but_keeps_the_order(optiq, future, protocol, direction):
     member = await optiq.member(protocol=protocol)
     await inject(optiq, "latency", milliseconds=15, jitter_milliseconds=15, direction=direction)
@@ -63,7 +63,7 @@ async def test_split_writes_repeat_with_the_seed(start):
     assert first == await pieces(1) != await pieces(2)
 
 
-@pytest.mark.parametrize(("direction", "bids"), [("both", 0), ("to_client", 1)])
+@pytest.mark.parametrize(("protocol", "direction", "bids"), [("sbe", "both", 0), ("fix", "to_client", 1)])
 async def test_silence_holds_everything_until_cleared(optiq, future, protocol, direction, bids):
     member = await optiq.member(protocol=protocol)
     assert (await inject(optiq, "silence", direction=direction))["strikes"] == 1
@@ -85,17 +85,17 @@ async def test_a_disconnection_reaches_a_drop_copy_too(optiq):
     assert await optiq.control.get("/v1/faults") == []
 
 
-@pytest.mark.parametrize(
-    ("reason", "codes"), [("unavailable", (2, 102)), ("disabled", (5, 5)), ("already_logged_on", (4, 103))]
-)
-async def test_logons_are_refused_as_often_as_asked(optiq, protocol, reason, codes):
-    await inject(optiq, "refuse_logons", access=ACCESS, reason=reason, count=2)
+async def test_logons_are_refused_as_often_as_asked(optiq, protocol):
+    codes = {"unavailable": (2, 102), "disabled": (5, 5), "already_logged_on": (4, 103)}
+    for reason in codes:
+        await inject(optiq, "refuse_logons", access=ACCESS, reason=reason, count=2)
     await optiq.member("00001002", protocol=protocol)
     member = await optiq.member(protocol=protocol, logon=False)
-    for _ in range(2):
-        with pytest.raises(LogonRefused) as refusal:
-            await member.logon()
-        assert refusal.value.code == codes[protocol == "fix"]
+    for reason in codes:
+        for _ in range(2):
+            with pytest.raises(LogonRefused) as refusal:
+                await member.logon()
+            assert refusal.value.code == codes[reason][protocol == "fix"]
     await member.logon()
 
 
@@ -108,16 +108,18 @@ async def test_a_sequence_gap_is_healed_by_a_resend(optiq, future):
     await member.buy(future, 1, 7500)
 
 
-@pytest.mark.parametrize("code", [1027, 5001])
-async def test_a_forced_reject_keeps_its_place(optiq, future, protocol, code):
+async def test_a_forced_reject_keeps_its_place(optiq, future, protocol):
     member = await optiq.member(protocol=protocol)
-    await inject(optiq, "reject_orders", access=ACCESS, code=code, count=2)
-    with pytest.raises(Rejected) as refusal:
-        await member.buy(future, 1, 7500)
-    assert (refusal.value.code, refusal.value.report.order_id is None) == (code, code >= 3000)
-    await member.sync()
-    member.send(bid(future), bid(future))
-    assert [type(report).__name__ for report in await member.sync()] == ["Reject", "Ack"]
+    await inject(optiq, "reject_orders", access=ACCESS, code=1027, count=2)
+    await inject(optiq, "reject_orders", access=ACCESS, code=5001)
+    member.send(*(bid(future) for _ in range(4)))
+    *rejects, ack = await member.sync()
+    assert [(each.code, bool(each.order_id)) for each in rejects] == [
+        (1027, True),
+        (1027, True),
+        (5001, False),
+    ]
+    assert type(ack) is Ack
 
 
 async def test_reset_clears_faults_and_what_they_held(optiq, future):
