@@ -19,6 +19,7 @@ from optiq_sim.control.routes import (
     monitoring,
     order_entry,
     orders,
+    partitions,
     reference_files,
     risk,
     strategies,
@@ -56,6 +57,7 @@ ROUTERS = (
     feed.router,
     reference_files.router,
     faults.router,
+    partitions.router,
 )
 
 

@@ -12,6 +12,7 @@ from optiq_sim.engine.market import Market
 from optiq_sim.engine.provisional.at_settlement import trade_at_settlement
 from optiq_sim.engine.provisional.total_return import TotalReturnFutures
 from optiq_sim.engine.quoting.market_making import MarketMaking
+from optiq_sim.engine.recovery.failover import Failover
 from optiq_sim.engine.refusals import Reason, Refusal
 from optiq_sim.engine.requests import (
     ForceReject,
@@ -45,9 +46,10 @@ class Engine:
         EventDrivenMatching(self.strategies)
         SpontaneousMatching(self.strategies)
         Crosses(self.rules, self.strategies)
-        MarketMaking(self.rules)
+        self.market_making = MarketMaking(self.rules)
         self.warrants = Warrants(self.rules)
         self.risk_guard = RiskGuard(self.rules)
+        Failover(self.wholesales)
         self.inspector = Inspector(self.rules)
         market.handle(Tick, lambda _: None)
         market.handle(ForceReject, self._force_reject)

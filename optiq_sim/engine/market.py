@@ -129,6 +129,10 @@ class Market:
                 order.book.ack_phase,
             )
         )
+        self.remove(order, reason)
+
+    def remove(self, order: Order, reason: int) -> None:
+        """Its owner is not told."""
         order.book.reduce(order, order.leaves)
         for watch in order.book.product.stages.on_killed:
             watch(order, reason)

@@ -8,7 +8,7 @@ from typing import Final
 from optiq_sim.engine.events import Event, MarkerReached, Reject, Relayed, Report, UserNotification
 from optiq_sim.engine.quoting.events import QuoteAck
 from optiq_sim.engine.refusals import UnknownTarget
-from optiq_sim.engine.requests import Request
+from optiq_sim.engine.requests import Request, SessionId
 from optiq_sim.engine.risk.events import ExposureAlert
 from optiq_sim.oeg.connection import Connection, LogoutReason, Transport
 from optiq_sim.oeg.drop_copy import DropCopy
@@ -136,6 +136,19 @@ class Gateway:
             connection.log_out(LogoutReason.MARKET_OPERATIONS)
         self.flush()
         return len(connections)
+
+    def fail_over(self, partition: int) -> None:
+        """Its connections end with no Logout, and its sessions' numbers jump if they are set to."""
+        hub = self._hub
+        for connection in [each for each in hub.connections if each.partition == partition]:
+            connection.abort("its partition failed over")
+        for known in hub.last_protocols:
+            if known.partition == partition and (session := hub.session(*known)):
+                session.endpoint.skip(hub.settings.failover_sequence_jump)
+
+    def known_sessions(self, segment: Segment) -> list[SessionId]:
+        """Those that have ever logged on."""
+        return [known for known in self._hub.last_protocols if known.partition in segment.partitions]
 
     def set_enabled(self, access: int, enabled: bool) -> None:
         """Disabling an access also logs it out."""

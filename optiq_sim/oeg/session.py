@@ -6,6 +6,7 @@ from math import ceil
 from typing import TYPE_CHECKING, ClassVar, TypeVar
 
 from optiq_sim.engine.events import Event
+from optiq_sim.engine.recovery.requests import AssignInstruments
 from optiq_sim.engine.requests import SessionId, SessionLost
 from optiq_sim.oeg.connection import Connection
 from optiq_sim.oeg.throttle import TokenBucket
@@ -32,11 +33,16 @@ class Endpoint(ABC):
     """One protocol's side of a session for one day: its numbering, its history and its translation."""
 
     protocol: ClassVar[str]
+    filler: ClassVar[bytes]  # what the history holds for a number that was skipped
 
     def __init__(self, session: "Session") -> None:
         self.session = session
         self.history = session.hub.new_history(f"{self.protocol}-{session.id.access}-{session.id.partition}")
         self.last_received = 0
+
+    def skip(self, numbers: int) -> None:
+        for _ in range(numbers):
+            self.history.append(self.filler)
 
     @abstractmethod
     def deliver(self, event: Event, book_out: int, now: int) -> None:
@@ -57,6 +63,7 @@ class Session:
         self.throttle: TokenBucket | None = None  # it outlives a connection, so a new logon gains nothing
         if rate:
             self.throttle = TokenBucket(rate, ceil(rate * hub.settings.throttle_bucket_seconds), hub.wall_ns)
+        self._awaits_instruments = hub.settings.synchronization_list_at_logon
         self._endpoints: list[Endpoint] = []
         # Where reports go.
         self.endpoint: Endpoint = self.endpoint_of(hub.last_protocols.get(self.id, hub.default_endpoint))
@@ -74,6 +81,10 @@ class Session:
         self.hub.last_protocols[self.id] = type(endpoint)
         connection.access_id = self.access.id
         connection.accept(f"{self.name} ({endpoint.protocol.upper()})", self._detach)
+        if self._awaits_instruments:
+            self._awaits_instruments = False
+            for partition in self.access.segment.partitions:
+                self.hub.router.add(partition, AssignInstruments(self.id))
 
     def drop_history(self) -> None:
         for endpoint in self._endpoints:

@@ -20,6 +20,7 @@ from optiq_sim.reference.members import Segment
 from optiq_sim.runtime.clock import Clock, ManualClock, RealtimeClock, nanoseconds
 from optiq_sim.runtime.datagrams import Datagrams
 from optiq_sim.runtime.errors import StartupError
+from optiq_sim.runtime.failover import Standbys
 from optiq_sim.runtime.faults import Faults
 from optiq_sim.runtime.listeners import open_listeners
 from optiq_sim.runtime.options import ClockMode, Options, Schedule
@@ -69,6 +70,7 @@ class Exchange:
             partitions=partitions,
         )
         self.timeline = Timeline(self.clock, calendar, self.days, partitions, self.outlets)
+        self.standbys = Standbys(self)
         day = self.days.first_day(now())
         for segment in self.segments:
             self.partitions |= {id: self._partition(id, segment, day) for id in segment.partitions}

@@ -16,6 +16,7 @@ from optiq_sim.testkit.launch import spawn_exchange, start_exchange
 from optiq_sim.testkit.member import Member
 from optiq_sim.testkit.messages.base import Report, Request
 from optiq_sim.testkit.messages.crosses import CrossLeg, CrossResponse, RequestCross
+from optiq_sim.testkit.messages.failover import ClearBook, SynchronizationTime
 from optiq_sim.testkit.messages.orders import (
     AccessOwnershipRequest,
     Amend,
@@ -78,6 +79,7 @@ __all__ = [
     "BreachAction",
     "Bust",
     "Cancel",
+    "ClearBook",
     "Control",
     "ControlError",
     "CreateStrategy",
@@ -137,6 +139,7 @@ __all__ = [
     "Stp",
     "StrategyAck",
     "StrategyLeg",
+    "SynchronizationTime",
     "TechnicalReject",
     "Threshold",
     "TimeInForce",

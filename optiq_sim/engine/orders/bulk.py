@@ -1,5 +1,7 @@
 """Requests that reach many orders: mass cancel, ownership, and cancel on disconnect."""
 
+from datetime import date
+
 from optiq_sim.engine import reasons
 from optiq_sim.engine.book.order import Order
 from optiq_sim.engine.events import MassCancelAck, OwnershipAck
@@ -93,12 +95,15 @@ class BulkRequests:
             order
             for firm in market.reference.accesses[request.session.access].firms
             for order in market.orders_of(firm)
-            if order.owner == request.session
-            and order.entered == market.day
-            and not order.terms.irrevocable
-            and (order.terms.is_quote or not order.terms.instructions & Instruction.PERSIST.value)
+            if order.owner == request.session and goes_on_disconnection(order, market.day)
         ]
         market.kill_each(orders, KillReason.DISCONNECTED)
+
+
+def goes_on_disconnection(order: Order, today: date) -> bool:
+    terms = order.terms
+    persists = not terms.is_quote and terms.instructions & Instruction.PERSIST.value
+    return order.entered == today and not terms.irrevocable and not persists
 
 
 def _owned_by(order: Order, request: MassCancel | OwnershipRequest) -> bool:

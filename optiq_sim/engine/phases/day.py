@@ -1,6 +1,7 @@
 """The morning and the evening (Kinematics 2.1)."""
 
 from datetime import date
+from typing import Final
 
 from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.events import (
@@ -21,6 +22,13 @@ from optiq_sim.engine.phases.timetable import Timetable
 from optiq_sim.engine.phases.transitions import Transitions
 from optiq_sim.engine.vocabulary import KillReason, PriceType, StatusReason, UpdateType
 from optiq_sim.reference.vocabulary import BookState, Emm, OrderEntry, TradingPeriod
+
+_AS_UPDATED: Final[dict[int, int]] = {
+    UpdateType.NEW_BID: UpdateType.UPDATED_BID,
+    UpdateType.NEW_OFFER: UpdateType.UPDATED_OFFER,
+    UpdateType.NEW_BID_WITH_PROVIDER: UpdateType.UPDATED_BID_WITH_PROVIDER,
+    UpdateType.NEW_OFFER_WITH_PROVIDER: UpdateType.UPDATED_OFFER_WITH_PROVIDER,
+}
 
 
 class TradingDay:
@@ -117,12 +125,14 @@ class TradingDay:
             elif adjusted:
                 self.market.kill(order, KillReason.CORPORATE_EVENT)
 
-    def retransmit(self, book: Book) -> None:
+    def retransmit(self, book: Book, *, intraday: bool = False) -> None:
         market = self.market
         best: list[Update] = []
         depth: list[Update] = []
         book.bids.take_image(best, depth)
         book.offers.take_image(best, depth)
+        if intraday:
+            depth = [(_AS_UPDATED[update[0]], *update[1:]) for update in depth]
         for updates in (best, depth):
             if updates:
                 market.emit(MarketNotice(market.now, Emm.CENTRAL_BOOK, updates, rebroadcast=True))

@@ -20,3 +20,4 @@ class PackageTraded(Event):
 
     trade: Trade
     components: Sequence[tuple[int, int, int, int]]  # symbol index, ratio, price and quantity
+    rebroadcast: bool = False

@@ -1,12 +1,12 @@
 """Turns a complete transaction into trades, and publishes them (Kinematics 8, 10 and 12.2)."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Final, NamedTuple
 
 from optiq_sim.engine.book.book import Book
-from optiq_sim.engine.events import StatisticsChanged, TradeDetails
+from optiq_sim.engine.events import StatisticsChanged, Trade, TradeDetails
 from optiq_sim.engine.matching.executions import Execution, Executions, TradeKind, count
 from optiq_sim.engine.product import Product
 from optiq_sim.engine.provisional.total_return import TotalReturnFutures
@@ -27,7 +27,6 @@ _AT_INDEX_CLOSE: Final = (PriceNotation.BASIS_POINTS, PriceNotation.SPREAD)
 
 
 class _Done(NamedTuple):
-    transaction: Transaction
     executions: list[Execution]  # leg by leg
     package: Execution | None
 
@@ -50,15 +49,18 @@ class WholesaleTrades:
                 self._details(transaction, component),
             )
         ]
-        done = _Done(transaction, made, self._package(transaction, kind, made))
+        done = _Done(made, self._package(transaction, kind, made))
         for execution in made:
             self._report_privately(execution)
         if done.package is not None:
             self.executions.today[done.package.trade.execution_id] = done.package
         if kind.qualifier & TradeQualifier.DEFERRED:
-            self._deferred.setdefault(transaction.product, []).append(done)
+            self.defer(transaction.product, *done)
         else:
             self._publish(done)
+
+    def defer(self, product: Product, executions: list[Execution], package: Execution | None) -> None:
+        self._deferred.setdefault(product, []).append(_Done(executions, package))
 
     def publish_deferred(self, product: Product) -> None:
         for done in self._deferred.pop(product, ()):
@@ -124,7 +126,7 @@ class WholesaleTrades:
             for execution in standing:
                 self._publish_outright(execution)
         elif standing:
-            self._publish_package(done.transaction, done.package)
+            self._publish_package(done.package)
 
     def _publish_outright(self, execution: Execution) -> None:
         market = self.market
@@ -133,19 +135,26 @@ class WholesaleTrades:
         for figures in (off_book, [total]):
             market.emit(StatisticsChanged(market.now, execution.book.symbol_index, figures))
 
-    def _publish_package(self, transaction: Transaction, package: Execution) -> None:
+    def _publish_package(self, package: Execution) -> None:
         market = self.market
         package.published = True
-        components = [
-            (each.book.symbol_index, each.ratio or 1, each.price, each.quantity)
-            for each in transaction.components
-        ]
-        market.emit(PackageTraded(market.now, package.trade, components))
+        market.emit(PackageTraded(market.now, package.trade, components_of(package.trade)))
         market.emit(package.trade)
         market.events.extend(leg.trade for leg in package.legs)
         latest = {leg.book: count(leg) for leg in package.legs if leg.kind.public}
         for book, figures in latest.items():
             market.emit(StatisticsChanged(market.now, book.symbol_index, figures))
+
+
+def components_of(package: Trade) -> list[tuple[int, int, int, int]]:
+    """Each leg's symbol index, ratio or delta, price and whole quantity."""
+    ratios = {leg.instrument.symbol_index: leg.ratio for leg in package.instrument.legs}
+    if hedge := package.instrument.hedge:
+        ratios[hedge.instrument.symbol_index] = hedge.delta
+    quantities: Counter[tuple[int, int]] = Counter()
+    for leg in package.legs:
+        quantities[leg.instrument.symbol_index, leg.price] += leg.quantity
+    return [(index, ratios[index], price, quantity) for (index, price), quantity in quantities.items()]
 
 
 def _kind(transaction: Transaction) -> TradeKind:

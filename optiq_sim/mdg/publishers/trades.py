@@ -4,10 +4,12 @@ from collections import deque
 from typing import Any, Final, NamedTuple
 
 from optiq_sim.engine.events import Trade, TradeCancelled
+from optiq_sim.engine.recovery.events import TradeResent, TradeWindow
 from optiq_sim.engine.vocabulary import TradeType
 from optiq_sim.mdg.aggregator import Aggregator
 from optiq_sim.mdg.publishers import mifid
 from optiq_sim.mdg.publishers.base import REFT, Handlers, Image, Publisher
+from optiq_sim.mdg.publishers.books import NOTIFICATION
 from optiq_sim.mdg.wire import Stencil
 from optiq_sim.reference.vocabulary import InstrumentKind
 
@@ -15,6 +17,8 @@ MESSAGE: Final = "FullTradeInformation"
 SNAPSHOT_TRADES: Final = 50
 SNAPSHOT_AGE_NS: Final = 15 * 60 * 10**9
 
+_RETRANSMISSION_START: Final = 10
+_RETRANSMISSION_END: Final = 11
 _CACHED_MAX: Final = 20_000
 _CHANGING: Final = (
     "mDSeqNum",
@@ -52,7 +56,12 @@ class Trades(Publisher):
         if REFT not in self.out.outlets:
             return {}
         self._outlet = self.out.outlets[REFT]
-        return {Trade: self._on_trade, TradeCancelled: self._on_cancelled}
+        return {
+            Trade: self._on_trade,
+            TradeCancelled: self._on_cancelled,
+            TradeWindow: self._on_window,
+            TradeResent: self._on_resent,
+        }
 
     def _on_trade(self, trade: Trade) -> None:
         if trade.details or trade.rebroadcast:
@@ -115,6 +124,20 @@ class Trades(Publisher):
             tradeType=TradeType.CANCELLATION,
             mMTModificationIndicator="CANC",
         )
+
+    def _on_window(self, event: TradeWindow) -> None:
+        if event.opens:
+            self._recent.clear()
+        frame = self.out.wire.encoder(NOTIFICATION)(
+            technicalNotificationType=_RETRANSMISSION_START if event.opens else _RETRANSMISSION_END,
+            rebroadcastIndicator=1,
+            retransmissionStartTime=event.start,
+            retransmissionEndTime=event.time,
+        )
+        self.out.send(frame, NOTIFICATION, (self._outlet,))
+
+    def _on_resent(self, event: TradeResent) -> None:
+        self._send_in_full(event.trade, event.trade.time, rebroadcastIndicator=1)
 
     def _send_in_full(self, trade: Trade, time: int, **changes: Any) -> None:
         if not self._is_published(trade):

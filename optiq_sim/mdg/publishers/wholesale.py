@@ -3,6 +3,7 @@
 from collections import deque
 from typing import Final
 
+from optiq_sim.engine.recovery.events import TradeWindow
 from optiq_sim.engine.wholesale.events import PackageTraded
 from optiq_sim.mdg.aggregator import Aggregator
 from optiq_sim.mdg.publishers import mifid
@@ -23,14 +24,18 @@ class Packages(Publisher):
         if MESSAGE not in wire.schema.messages:  # the feed is pinned to a version from before derivatives
             return {}
         self._encode, self._withheld = wire.encoder(MESSAGE), wire.withheld("StrategyCode")
-        return {PackageTraded: self._on_package}
+        return {PackageTraded: self._on_package, TradeWindow: self._on_window}
+
+    def _on_window(self, event: TradeWindow) -> None:
+        if event.opens:
+            self._recent.clear()
 
     def _on_package(self, event: PackageTraded) -> None:
         package = event.trade.instrument
         if package.strategy_code in self._withheld:
             return
         frame = self._encode(
-            rebroadcastIndicator=0,
+            rebroadcastIndicator=event.rebroadcast,
             eMM=event.trade.emm,
             eventTime=event.trade.time,
             contractSymbolIndex=package.contract.symbol_index,

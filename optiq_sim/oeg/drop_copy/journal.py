@@ -11,17 +11,20 @@ from operator import attrgetter
 from typing import Any, Final, NamedTuple
 
 from optiq_sim.engine.events import Report
+from optiq_sim.engine.recovery.events import ClearingCopied
 from optiq_sim.engine.refusals import Refusal
 from optiq_sim.oeg.history import SpillingHistory
 
 PAGE_REPORTS: Final = 64
 REPORTS_IN_MEMORY_MAX: Final = 250_000
 
+Copied = Report | ClearingCopied
+
 
 class Page(NamedTuple):
     segment: str
     book_out: int
-    reports: list[Report]
+    reports: list[Copied]
 
 
 class Journal:
@@ -36,7 +39,7 @@ class Journal:
         self._recent: deque[Page] = deque()
         self._reports_in_memory = 0
 
-    def add(self, segment: str, book_out: int, reports: list[Report]) -> None:
+    def add(self, segment: str, book_out: int, reports: list[Copied]) -> None:
         for start in range(0, len(reports), PAGE_REPORTS):
             self._recent.append(Page(segment, book_out, reports[start : start + PAGE_REPORTS]))
             self.end += 1

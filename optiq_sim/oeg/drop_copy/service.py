@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Final
 
-from optiq_sim.engine.events import Event, Kill, Report
+from optiq_sim.engine.events import Event, Kill
 from optiq_sim.engine.vocabulary import KillReason
 from optiq_sim.oeg.connection import Connection, Transport
 from optiq_sim.oeg.drop_copy.connection import DropCopyConnection
-from optiq_sim.oeg.drop_copy.journal import Journal
+from optiq_sim.oeg.drop_copy.journal import Copied, Journal
 from optiq_sim.oeg.drop_copy.subscription import Subscription
 from optiq_sim.oeg.hub import Hub
 from optiq_sim.reference.members import Segment
@@ -37,7 +37,7 @@ class DropCopy:
     def publish(self, segment: Segment, events: Sequence[Event], book_out: int) -> None:
         if segment.name not in self._copied_segments:
             return
-        reports = [event for event in events if isinstance(event, Report)]
+        reports = [event for event in events if isinstance(event, Copied)]
         if not reports:
             return
         self._journal.add(segment.name, book_out, reports)

@@ -5,7 +5,7 @@ from functools import cache
 
 from optiq_sim.engine.events import OrderReport, Reject, Report, RequestAck, TradeBust
 from optiq_sim.oeg.drop_copy import features
-from optiq_sim.oeg.drop_copy.journal import Journal
+from optiq_sim.oeg.drop_copy.journal import Copied, Journal
 from optiq_sim.oeg.fix.feature import Delivery
 from optiq_sim.oeg.fix.stream import Stream
 from optiq_sim.oeg.fix.translation import Translation, feature_modules
@@ -49,7 +49,9 @@ class Subscription(Stream):
                     log.exception("fault while copying %r", report)
         return len(page.reports)
 
-    def _wanted(self, report: Report) -> bool:
+    def _wanted(self, report: Copied) -> bool:
+        if not isinstance(report, Report):
+            return True
         accesses = self._filter.accesses
         return (accesses is None or report.session.access in accesses) and self._firm_of(
             report
@@ -66,9 +68,10 @@ class Subscription(Stream):
             return report.request.firm
         return access.firm.id
 
-    def _copy(self, report: Report) -> None:
+    def _copy(self, report: Copied) -> None:
         if outbound := self._translation.write(report, self._delivery):
             message_type, fields = outbound
-            fields["DeliverToCompID"] = None
-            fields["LogicalAccessID"], fields["OEPartitionID"] = report.session
+            if isinstance(report, Report):
+                fields["DeliverToCompID"] = None
+                fields["LogicalAccessID"], fields["OEPartitionID"] = report.session
             self.send(message_type, fields)

@@ -27,6 +27,7 @@ def _translation() -> Translation:
 
 class FixEndpoint(Endpoint, Stream):
     protocol = "fix"
+    filler = b"\x0135=0\x01"  # passes for a Heartbeat, so that a gap fill covers it
 
     def __init__(self, session: Session) -> None:
         Endpoint.__init__(self, session)

@@ -11,6 +11,7 @@ from optiq_sim.oeg.session import Endpoint, Session
 
 class SbeEndpoint(Endpoint):
     protocol = "sbe"
+    filler = b""
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -29,7 +30,9 @@ class SbeEndpoint(Endpoint):
     def deliver(self, event: Event, book_out: int, now: int) -> None:
         stamp = self._stamp
         stamp.number, stamp.book_out, stamp.now = self.history.last + 1, book_out, now
-        self.record(self._writers[type(event)](event, stamp))
+        # A session's version can be older than a message.
+        if frame := self._writers[type(event)](event, stamp):
+            self.record(frame)
 
     def stamp(self) -> Stamp:
         """For a message that the gateway makes by itself, and passes to `record` at once."""

@@ -40,6 +40,12 @@ class GatewaySettings(Table):
     )
     max_bytes_per_second: int | None = key("Bytes from one session in a second before logout.", None, ge=1)
     null_quote_error_code: bool = key("A quote side without an error gets a null code, not 0.", False)
+    synchronization_list_at_logon: bool = key(
+        "Send InstrumentSynchronizationList after the day's first logon too, not only at a failover.", False
+    )
+    failover_sequence_jump: int = key(
+        "Outbound sequence numbers that each session skips at a failover.", 0, ge=0, le=100_000
+    )
     drop_copy_derivatives_partition: PartitionId = key("Partition id of the derivatives drop copy.", 990)
     drop_copy_cash_partition: PartitionId = key("Partition id of the warrants drop copy.", 991)
 

@@ -5,6 +5,7 @@ Importing a module registers it with the client and with scenario files. See `ba
 
 from optiq_sim.testkit.messages import (
     crosses,
+    failover,
     orders,
     quoting,
     reports,
@@ -17,6 +18,7 @@ from optiq_sim.testkit.messages import (
 
 __all__ = [
     "crosses",
+    "failover",
     "orders",
     "quoting",
     "reports",

@@ -38,6 +38,7 @@ OPERATOR_VERBS: Final[dict[str, Route]] = {
     "bust": Route("POST", "/v1/trades/bust", "symbol_index execution_id"),
     "inject": Route("POST", "/v1/faults", "kind"),
     "clear_faults": Route("DELETE", "/v1/faults"),
+    "fail_over_partition": Route("POST", "/v1/partitions/{name}/failover", "name"),
     "log_out_access": Route("POST", "/v1/accesses/{name}/logout", "name"),
     **{
         f"{action}_firm": Route("POST", "/v1/firms/{name}/kill-switch", "name", {"action": action})
