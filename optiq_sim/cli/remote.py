@@ -48,7 +48,7 @@ class Remote:
     def get(self, path: str, **query: object) -> Any:
         return self._call("GET", path, params=_given(query))
 
-    def post(self, path: str, **body: object) -> Any:
+    def post(self, path: str, /, **body: object) -> Any:
         return self._call("POST", path, content=json.dumps(_given(body)))
 
     def patch(self, path: str, **body: object) -> Any:
