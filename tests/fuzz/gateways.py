@@ -3,7 +3,10 @@
 from contextlib import suppress
 
 from optiq_codecs import fix
+from optiq_codecs.fix import values
 from optiq_codecs.fix.framing import seal
+from optiq_codecs.fix.model import Group
+from optiq_codecs.fix.notation import dictionary
 from optiq_codecs.sbe import DecodeError, market_data_schema
 from optiq_codecs.sbe.diagnosis import explain
 from optiq_sim.oeg.sbe import dialect
@@ -75,6 +78,24 @@ class _QuickPeer(FixPeer):
         return [fix.decode(each) for each in fix.Splitter().feed(data)]
 
 
+def _legal_fields(layout, ours, random):
+    """The required fields and some others, with one entry in each group or as few as it takes."""
+    for member in layout.members:
+        field, first_of_entry = member.field, isinstance(layout, Group) and member is layout.members[0]
+        if not (member.required or first_of_entry or field.name in ours or random.random() < 0.3):
+            continue
+        count = max(1, member.group.entries_min) if member.group else 0
+        yield f"{field.tag}={count or ours.get(field.name) or _legal_value(field.kind, random)}"
+        for _ in range(count):
+            yield from _legal_fields(member.group, ours, random)
+
+
+def _legal_value(kind, random):
+    if isinstance(kind, values.Choice):
+        return random.choice(list(kind.meanings))
+    return {values.Time: NOW, values.Date: "20300107", values.Flags: 0}.get(type(kind), 1)
+
+
 class FixTarget:
     def __init__(self, random):
         self.random, self.venue, self.peer = random, Venue(), None
@@ -95,6 +116,12 @@ class FixTarget:
             ("4", f"{RESENT}|123=Y|36=9"),
             ("A", "108=30|98=0|21019=110|21021=100111|789=1|21020=0|1137=9"),
         ]
+        ours = {"SecurityID": future, "LegSecurityID": future, "EMM": 1, "Price": price}
+        bodies += [
+            (message.type, "|".join(_legal_fields(message, ours, random)))
+            for message in dictionary().messages.values()
+            if message.flow == "in"
+        ]
         self.seeds = [
             f"35={kind}|34=#|49=00001001|56=EURONEXT|52={NOW}|{body}".encode().split(b"|")
             for kind, body in bodies
@@ -105,7 +132,9 @@ class FixTarget:
         if self.peer is None or self.peer.ended:
             self._log_on()
         self.number += 1
-        fields = mutate_fields(self.random.choice(self.seeds), self.random, self.seeds)
+        seed = self.random.choice(self.seeds)
+        spared = 5 if self.random.random() < 0.8 else 0  # a damaged header mostly just ends the session
+        fields = seed[:spared] + mutate_fields(seed[spared:], self.random, self.seeds)
         data = seal(b"\x01".join([*fields, b""]).replace(b"34=#", b"34=%d" % self.number))
         return mutate(data, self.random, [data]) if self.random.random() < 0.05 else data
 

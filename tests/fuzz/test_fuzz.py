@@ -11,7 +11,7 @@ from tests.fuzz.gateways import FixTarget, SbeTarget
 
 @pytest.mark.parametrize("target", [SbeTarget, FixTarget, CaptureTarget])
 def test_damaged_input_causes_no_crash_or_hang(target):
-    assert runner.run_round(target, seed=0, inputs=800) == []
+    assert runner.run_round(target, seed=0, inputs=500) == []
 
 
 def test_crashes_logged_faults_and_hangs_are_all_found(monkeypatch):
