@@ -7,6 +7,7 @@ from collections.abc import AsyncIterator, Iterable, Iterator
 from functools import cached_property
 from itertools import takewhile
 from operator import attrgetter
+from time import perf_counter
 from typing import TYPE_CHECKING, Final
 
 from optiq_sim.control.console.entries import Entry, remark
@@ -18,7 +19,8 @@ if TYPE_CHECKING:
 
 MESSAGES_MAX: Final = 10_000
 
-_ENTRIES_AT_ONCE: Final = 20  # about a millisecond's work
+# Members wait no longer than this. Much less, and a flood of orders would starve the reader.
+_TURN_SECONDS: Final = 0.005
 
 
 class MessageLog:
@@ -64,7 +66,9 @@ class MessageLog:
 
 
 async def _unhurried(entries: Iterable[Entry]) -> AsyncIterator[Entry]:
-    for count, entry in enumerate(entries, 1):
+    turn_began = perf_counter()
+    for entry in entries:
         yield entry
-        if count % _ENTRIES_AT_ONCE == 0:
+        if perf_counter() - turn_began > _TURN_SECONDS:
             await asyncio.sleep(0)
+            turn_began = perf_counter()

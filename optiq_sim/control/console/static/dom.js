@@ -25,7 +25,10 @@ export function show(element, data, build) {
 
 export const words = (name) => name.replaceAll("_", " ");
 
-export const badge = (state) => el(`span.badge.${state}`, {}, words(state));
+export function badge(state) {
+  const brief = state === "continuous_uncrossing" ? "continuous" : state; // a warrant's way of being open
+  return el(`span.badge.${brief}`, { title: words(state) }, words(brief));
+}
 
 export const lots = (quantity) => quantity?.toLocaleString("en") ?? "";
 

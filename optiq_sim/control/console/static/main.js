@@ -31,6 +31,9 @@ const names = await (await fetch("/console/panels.json")).json();
 const panels = (await Promise.all(names.map((name) => import(`./${name}`)))).map((module) => module.default);
 panels.sort((one, other) => (one.order ?? LAST) - (other.order ?? LAST));
 for (const area of new Set(panels.map((panel) => panel.area))) {
-  fill(document.getElementById(area), panels.filter((panel) => panel.area === area));
+  fill(
+    document.getElementById(area),
+    panels.filter((panel) => panel.area === area),
+  );
 }
 refreshAll();

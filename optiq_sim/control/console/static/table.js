@@ -21,7 +21,12 @@ export class Table {
     this.sheet = el("div.sheet");
     this.extent = el("div.extent", {}, this.sheet);
     this.scroller = el("div.scroller", { onscroll: () => this.#moved() }, this.extent);
-    this.element = el("div.table", { role: "table" }, el("div.row.titles", { role: "row" }, titles), this.scroller);
+    this.element = el(
+      "div.table",
+      { role: "table" },
+      el("div.row.titles", { role: "row" }, titles),
+      this.scroller,
+    );
     this.element.style.setProperty("--columns", columns.map((column) => column.width).join(" "));
     new ResizeObserver(() => this.#moved()).observe(this.scroller);
   }
@@ -68,7 +73,11 @@ export class Table {
   }
 
   #blankRow() {
-    const row = el("div", { role: "row" }, this.columns.map((column) => this.#cell(column, null, "cell")));
+    const row = el(
+      "div",
+      { role: "row" },
+      this.columns.map((column) => this.#cell(column, null, "cell")),
+    );
     if (this.options.onpick) {
       row.tabIndex = 0;
       row.onkeydown = (event) => event.key === "Enter" && row.click();

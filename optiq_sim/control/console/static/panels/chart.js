@@ -23,16 +23,20 @@ function gridOf(prices, tick) {
 }
 
 function plot(trades, details, width, height) {
-  if (!trades.length || !details) return [svg("text", { x: "50%", y: "50%", class: "middle" }, "No trades today")];
+  if (!trades.length || !details)
+    return [svg("text", { x: "50%", y: "50%", class: "middle" }, "No trades today")];
   const [right, floor] = [width - MARGIN.right, height - MARGIN.bottom];
   const barsHeight = VOLUME_SHARE * (floor - MARGIN.top);
   const prices = trades.map((trade) => Number(trade.price));
   const grid = gridOf(prices, Number(details.tick));
   const pitch = (right - MARGIN.left) / trades.length;
   const x = (index) => MARGIN.left + index * pitch;
-  const y = (price) => MARGIN.top + ((floor - barsHeight - MARGIN.top) * (grid.at(-1) - price)) / (grid.at(-1) - grid[0]);
+  const y = (price) =>
+    MARGIN.top + ((floor - barsHeight - MARGIN.top) * (grid.at(-1) - price)) / (grid.at(-1) - grid[0]);
   const largest = Math.max(...trades.map((trade) => trade.quantity));
-  const bars = trades.map((trade, index) => `M${x(index + 0.5)},${floor}v${(-barsHeight * trade.quantity) / largest}`);
+  const bars = trades.map(
+    (trade, index) => `M${x(index + 0.5)},${floor}v${(-barsHeight * trade.quantity) / largest}`,
+  );
   const line = `M${x(0)},${y(prices[0])}${prices.map((price, index) => `V${y(price)}H${x(index + 1)}`).join("")}`;
   const lastY = y(prices.at(-1));
   return [
@@ -62,12 +66,15 @@ function mount(body) {
   body.append(figures, canvas);
   let trades = [];
   let details = null;
-  const draw = () => canvas.replaceChildren(...plot(trades, details, canvas.clientWidth, canvas.clientHeight));
+  const draw = () =>
+    canvas.replaceChildren(...plot(trades, details, canvas.clientWidth, canvas.clientHeight));
 
   follow("details", (latest) => {
     details = latest;
     show(figures, figuresOf(latest), (values) =>
-      Object.entries(values).map(([name, value]) => el("div", {}, el("dt", {}, name), el("dd", {}, value ?? "–"))),
+      Object.entries(values).map(([name, value]) =>
+        el("div", {}, el("dt", {}, name), el("dd", {}, value ?? "–")),
+      ),
     );
   });
   follow("trades", (latest) => {

@@ -8,14 +8,21 @@ const STEPS = { "+1 s": 1, "+10 s": 10, "+1 min": 60, "+1 h": 3600 };
 function mount(body) {
   const outcome = new Outcome();
   const [time, day] = [el("time.clock"), el("span.muted")];
-  const target = el("input", { placeholder: "17:30", size: 7, required: true, "aria-label": "Time to go to" });
+  const target = el("input", {
+    placeholder: "17:30",
+    size: 7,
+    required: true,
+    "aria-label": "Time to go to",
+  });
   const advance = (how) => call("POST", "/v1/clock/advance", how);
   const goTo = () => outcome.of(() => advance({ to: `${time.dateTime.slice(0, 10)}T${target.value}` }));
   body.append(
     outcome.element,
     day,
     time,
-    ...Object.entries(STEPS).map(([label, seconds]) => outcome.button(label, () => advance({ seconds }), { done: "" })),
+    ...Object.entries(STEPS).map(([label, seconds]) =>
+      outcome.button(label, () => advance({ seconds }), { done: "" }),
+    ),
     form("form.line", goTo, target, el("button", {}, "Go to")),
     outcome.button("Next day", () => call("POST", "/v1/clock/next-day"), {
       confirm: "End the day? Every session is logged out.",

@@ -7,10 +7,10 @@ const mount = (body) =>
     label: "Search contracts",
     path: () => "/v1/console/contracts",
     columns: [
-      { title: "Code", width: "84px", cell: (row) => el("b", { title: row.product }, row.product) },
+      { title: "Code", width: "96px", cell: (row) => el("b", { title: row.product }, row.product) },
       { title: "Name", width: "1fr", cell: (row) => el("span.muted", { title: row.name }, row.name) },
       { title: "", width: "42px", cell: (row) => el("span.muted", {}, row.segment) },
-      { title: "State", width: "96px", cell: (row) => badge(row.phase) },
+      { title: "State", width: "92px", cell: (row) => badge(row.phase) },
     ],
     classes: (row) => (row.symbol_index === market.contract ? "selected" : ""),
     onpick: (row) => row.symbol_index !== market.contract && select(row.symbol_index, null),

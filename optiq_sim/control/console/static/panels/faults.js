@@ -25,7 +25,8 @@ const CHOICES = {
   line: ["", "A", "B"],
 };
 
-const field = (key) => (key in CHOICES ? choice(words(key), key, CHOICES[key]) : input(words(key), key, { size: 6 }));
+const field = (key) =>
+  key in CHOICES ? choice(words(key), key, CHOICES[key]) : input(words(key), key, { size: 6 });
 
 const settings = ({ id, kind, strikes, ...keys }) =>
   Object.entries(keys)
@@ -36,7 +37,8 @@ const settings = ({ id, kind, strikes, ...keys }) =>
 function mount(body) {
   const [outcome, keys] = [new Outcome(), el("div.line.wrap")];
   const inject = () => outcome.of(() => call("POST", "/v1/faults", valuesOf(bar)), "Injected");
-  const clear = (label, tail) => outcome.button(label, () => call("DELETE", `/v1/faults${tail}`), { done: "Cleared" });
+  const clear = (label, tail) =>
+    outcome.button(label, () => call("DELETE", `/v1/faults${tail}`), { done: "Cleared" });
   const bar = form("form.toolbar", inject, choice("Fault", "kind", Object.keys(KINDS)), keys);
   bar.append(el("button.danger", {}, "Inject"), clear("Clear all", ""));
   const { kind } = bar.elements;

@@ -3,7 +3,7 @@ import { mountListing } from "../listing.js";
 import { market, select } from "../market.js";
 
 /** A state other than continuous matters more than the last price, and takes its place. */
-const lastOrState = (row) => (row.phase === "continuous" ? row.last : badge(row.phase));
+const lastOrState = (row) => (row.phase.startsWith("continuous") ? row.last : badge(row.phase));
 
 const mount = (body) =>
   mountListing(body, {

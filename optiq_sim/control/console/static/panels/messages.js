@@ -14,32 +14,45 @@ const WALL_TIME = new Intl.DateTimeFormat("en-GB", {
 });
 const KINDS = { in: "→ in", out: "← out", refusal: "refused", note: "" };
 // A row has room for little, so it leaves these to the pane of details.
-const ROUTINE = /^(BeginString|BodyLength|CheckSum|MsgType|oEG|book|eMM|firmID)|CompID|Source|(Sending|Transact)Time/i;
+const ROUTINE =
+  /^(BeginString|BodyLength|CheckSum|MsgType|oEG|book|eMM|firmID)|CompID|Source|(Sending|Transact)Time/i;
 
 const isRemark = (entry) => entry.kind === "refusal" || entry.kind === "note";
 
 function summary(entry) {
   if (isRemark(entry)) return el("span", { title: entry.fields[0][1] }, entry.fields[0][1]);
   const fields = entry.fields.filter(([name]) => !ROUTINE.test(name)).slice(0, 20);
-  const pairs = fields.flatMap(([name, value]) => [el("span.muted", {}, ` ${name.replace(/ \(.*/, "")}=`), value]);
+  const pairs = fields.flatMap(([name, value]) => [
+    el("span.muted", {}, ` ${name.replace(/ \(.*/, "")}=`),
+    value,
+  ]);
   return [el("b", {}, entry.name), ...pairs];
 }
 
 const COLUMNS = [
-  { title: "Wall time", width: "96px", cell: (entry) => el("span.muted", {}, WALL_TIME.format(entry.time_ns / 1e6)) },
+  {
+    title: "Wall time",
+    width: "96px",
+    cell: (entry) => el("span.muted", {}, WALL_TIME.format(entry.time_ns / 1e6)),
+  },
   { title: "Session", width: "150px", cell: ({ session }) => el("span", { title: session }, brief(session)) },
   { title: "", width: "62px", cell: (entry) => el("span.way", {}, KINDS[entry.kind]) },
   { title: "Message", width: "1fr", cell: summary },
 ];
 
-const brief = (session) => session.replace(/^access (\d+) on partition/, "$1 /").replace(/ by the control API/, "");
+const brief = (session) =>
+  session.replace(/^access (\d+) on partition/, "$1 /").replace(/ by the control API/, "");
 
 const detailsOf = (entry, close) => [
   el("div.line.spread", {}, el("h2", {}, entry.name), el("button", { onclick: close }, "Close")),
   el("p.muted", {}, entry.session),
   isRemark(entry)
     ? el("p", {}, entry.fields[0][1])
-    : el("dl", {}, entry.fields.flatMap(([name, value]) => [el("dt", {}, name), el("dd", {}, value)])),
+    : el(
+        "dl",
+        {},
+        entry.fields.flatMap(([name, value]) => [el("dt", {}, name), el("dd", {}, value)]),
+      ),
 ];
 
 function mount(body) {
@@ -47,7 +60,10 @@ function mount(body) {
   let picked = null;
   const startAgain = () => ((view = { entries: [], after: 0 }), refreshAll());
   const search = searchBox("Search messages", startAgain);
-  const [refusals, paused] = [tick("Refusals only", { onchange: startAgain }), tick("Pause", { onchange: refreshAll })];
+  const [refusals, paused] = [
+    tick("Refusals only", { onchange: startAgain }),
+    tick("Pause", { onchange: refreshAll }),
+  ];
   const pane = el("aside.details", { hidden: true, "aria-label": "Details" });
   const table = new Table(COLUMNS, {
     empty: "Nothing yet. Members' messages are recorded while this page is open, and refusals always.",
@@ -64,7 +80,9 @@ function mount(body) {
   }
 
   // Long enough for any other open page to ask again, so that it misses nothing.
-  addEventListener("pagehide", () => get("/v1/messages", { limit: 1, record_seconds: 10 }, { keepalive: true }));
+  addEventListener("pagehide", () =>
+    get("/v1/messages", { limit: 1, record_seconds: 10 }, { keepalive: true }),
+  );
 
   return async () => {
     const asked = view;

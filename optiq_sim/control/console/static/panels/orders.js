@@ -32,18 +32,27 @@ function mount(body) {
   const firm = el("select", { "aria-label": "Whose orders", onchange: refreshAll });
   const actions = (order) => [
     outcome.button("Cancel", () => cancel(order), { done: `Order ${order.order_id}: cancelled` }),
-    order.on_behalf && el("button", { onclick: () => editor.replaceChildren(amendment(order, outcome)) }, "Amend"),
+    order.on_behalf &&
+      el("button", { onclick: () => editor.replaceChildren(amendment(order, outcome)) }, "Amend"),
   ];
   const table = new Table(
     [
       { title: "Order id", width: "150px", cell: (order) => String(order.order_id) },
       { title: "Firm", width: "80px", cell: (order) => order.firm },
-      { title: "From", width: "110px", cell: (order) => (order.on_behalf ? "console" : `access ${order.access}`) },
+      {
+        title: "From",
+        width: "110px",
+        cell: (order) => (order.on_behalf ? "console" : `access ${order.access}`),
+      },
       { title: "Side", width: "44px", cell: (order) => el(`b.${order.side}`, {}, order.side) },
       { title: "Price", width: "80px", right: true, cell: (order) => order.price },
       { title: "Open", width: "64px", right: true, cell: (order) => lots(order.leaves) },
       { title: "Total", width: "64px", right: true, cell: (order) => lots(order.quantity) },
-      { title: "Type", width: "160px", cell: (order) => `${words(order.order_type)} ${order.stop_price ?? ""}` },
+      {
+        title: "Type",
+        width: "160px",
+        cell: (order) => `${words(order.order_type)} ${order.stop_price ?? ""}`,
+      },
       { title: "Validity", width: "70px", cell: (order) => words(order.time_in_force) },
       { title: "Free text", width: "1fr", cell: (order) => order.free_text },
       { title: "", width: "130px", cell: actions },

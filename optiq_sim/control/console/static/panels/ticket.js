@@ -17,7 +17,11 @@ function mount(body) {
   const outcome = new Outcome();
   // Neither button submits the form, so that Enter in a field cannot pick a side.
   const sides = ["buy", "sell"].map((side) =>
-    el(`button.${side}`, { type: "button", onclick: () => outcome.of(() => send(side)) }, side === "buy" ? "Buy" : "Sell"),
+    el(
+      `button.${side}`,
+      { type: "button", onclick: () => outcome.of(() => send(side)) },
+      side === "buy" ? "Buy" : "Sell",
+    ),
   );
   const ticket = form(
     "form.pairs.ticket",

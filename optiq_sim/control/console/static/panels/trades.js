@@ -6,7 +6,8 @@ import { Table } from "../table.js";
 
 const TRADES_MAX = 300;
 
-const firmOf = (trade, side) => el(`span.${side}`, {}, trade.parties.find((party) => party.side === side)?.firm);
+const firmOf = (trade, side) =>
+  el(`span.${side}`, {}, trade.parties.find((party) => party.side === side)?.firm);
 
 const unusualType = ({ trade_type }) =>
   trade_type !== "conventional" && el("span.muted", { title: words(trade_type) }, words(trade_type));
@@ -25,7 +26,11 @@ function mount(body) {
       { title: "Lots", width: "48px", right: true, cell: (trade) => lots(trade.quantity) },
       { title: "Buyer", width: "72px", cell: (trade) => firmOf(trade, "buy") },
       { title: "Seller", width: "72px", cell: (trade) => firmOf(trade, "sell") },
-      { title: "", width: "1fr", cell: (trade) => [unusualType(trade), !trade.busted && bustButton(outcome, trade)] },
+      {
+        title: "",
+        width: "1fr",
+        cell: (trade) => [unusualType(trade), !trade.busted && bustButton(outcome, trade)],
+      },
     ],
     { empty: "No trades today", classes: (trade) => (trade.busted ? "busted" : "") },
   );
