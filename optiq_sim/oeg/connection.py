@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterator
 from enum import IntEnum
 from typing import TYPE_CHECKING, Final, Protocol
 
+from optiq_sim.oeg.watcher import SILENCE
+
 if TYPE_CHECKING:
     from optiq_sim.oeg.hub import Hub
 
@@ -74,6 +76,10 @@ class Connection(ABC):
         """Sends heartbeats and test requests, and closes on silence. Called only once logged on."""
 
     @abstractmethod
+    def send_test_request(self) -> None:
+        """The connection closes unless the answer comes within the heartbeat interval."""
+
+    @abstractmethod
     def send_logout(self, reason: LogoutReason) -> None:
         """Sends the protocol's Logout. The connection closes straight after."""
 
@@ -97,6 +103,11 @@ class Connection(ABC):
         self._held.append(pieces)
         self._held_bytes += _REPLAY_BYTES
         self.hub.unflushed.append(self)
+
+    def test_silent_client(self) -> None:
+        seconds = (self.hub.wall_ns - self.received_at_ns) / SECOND_NS
+        self.hub.note_lapse(self.name, SILENCE, f"nothing came for {seconds:.1f} s, so it got a TestRequest")
+        self.send_test_request()
 
     def log_out(self, reason: LogoutReason) -> None:
         if self.logged_on and not self.closed:

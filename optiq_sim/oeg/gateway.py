@@ -37,7 +37,9 @@ class Gateway:
         submit: Callable[[int, list[Request]], None],
         market_now: Callable[[], int],
     ) -> None:
-        self._hub = Hub(reference, segments, Router(submit, market_now), market_now, SbeEndpoint)
+        self._submit = submit
+        self._hub = Hub(reference, segments, Router(self._hand_over, market_now), market_now, SbeEndpoint)
+        self.watchers = self._hub.watchers
         self._drop_copy = DropCopy(self._hub)
         self._protocols: dict[str, Callable[[Hub, Transport, int], Connection]] = {
             "sbe": SbeConnection,
@@ -99,6 +101,8 @@ class Gateway:
         self.end_day()
         self._forget_sessions()
         self._drop_copy.start_day()
+        for watcher in self.watchers:
+            watcher.see_new_day()
         self._hub.in_service = True
 
     def end_day(self) -> None:
@@ -118,11 +122,18 @@ class Gateway:
         self._drop_copy.reset()
         hub.in_service = False
         self._forget_sessions()
+        for watcher in self.watchers:
+            watcher.see_reset()
 
     def sessions(self) -> list[SessionView]:
         """Every order entry session that is configured here, connected or not."""
         accesses = self._hub.reference.accesses.values()
         return [session.view() for access in accesses for session in self._sessions_of(access)]
+
+    def connection_of(self, access: int, partition: int) -> Connection | None:
+        """That of an order entry or drop copy session, while it is logged on."""
+        session = self._hub.session(access, partition)
+        return session.connection if session else self._drop_copy.connection_of(access)
 
     def log_out(self, access: int, partition: int | None = None) -> int:
         """Logs out an access, or one of its sessions, for Market Operations. Returns how many were on."""
@@ -163,6 +174,11 @@ class Gateway:
     def observe_refusals(self, observer: Callable[[str, str], None]) -> None:
         """It gets the name of the session or connection, and the explanation."""
         self._hub.refusal_observers.append(observer)
+
+    def _hand_over(self, partition: int, batch: list[Request]) -> None:
+        self._submit(partition, batch)
+        for watcher in self.watchers:
+            watcher.see_requests(batch)
 
     def _access(self, access: int) -> Access:
         known = self._hub.reference.accesses.get(access)

@@ -10,6 +10,7 @@ from optiq_sim.oeg.connection import Connection
 from optiq_sim.oeg.history import History, SpillingHistory
 from optiq_sim.oeg.router import Router
 from optiq_sim.oeg.session import Endpoint, Session
+from optiq_sim.oeg.watcher import Watcher
 from optiq_sim.reference import Reference
 from optiq_sim.reference.members import Access, AccessKind, Segment
 
@@ -42,6 +43,7 @@ class Hub:
         self.new_history: Callable[[str], History] = lambda _name: SpillingHistory()
         self.injected_bar: Callable[[int], LogonBar | None] = lambda _access: None
         self.refusal_observers: list[Callable[[str, str], None]] = []
+        self.watchers: list[Watcher] = []
         self.wall_ns = 0  # as of the latest read or timer
         self.in_service = False
         self.enabled: dict[int, bool] = {}  # where the operator has overruled the configuration
@@ -85,13 +87,18 @@ class Hub:
     def log_refusal(self, session: Session, subject: str, refusal: Refusal) -> None:
         """The gateway does this for each `Reject` event; a protocol does it for its own refusals."""
         code, name = self.error_code(refusal.reason), refusal.reason.name
-        self.explain(session.name, f"{subject} refused with {code} {name}: {refusal.explanation}")
+        self.explain(session.name, f"{subject} refused with {code} {name}: {refusal.explanation}", name)
 
-    def explain(self, source: str, text: str) -> None:
+    def explain(self, source: str, text: str, cause: str = "") -> None:
         """The wire has room only for a code, so every refusal is also put into words here."""
         refusals.info("%s: %s", source, text)
         for observer in self.refusal_observers:
             observer(source, text)
+        self.note_lapse(source, cause, text)
+
+    def note_lapse(self, source: str, cause: str, text: str) -> None:
+        for watcher in self.watchers:
+            watcher.see_lapse(source, cause, text)
 
     def flush(self) -> None:
         """One write for each connection, then one batch for each partition."""

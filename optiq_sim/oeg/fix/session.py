@@ -115,19 +115,24 @@ class FixSession(Connection):
         if self._test and wall_ns - self._test[1] >= self._interval_ns:
             self.close("no Heartbeat answered the TestRequest")
         elif not self._test and wall_ns - self.received_at_ns >= self._interval_ns:
-            self._test = str(self.stream.history.last + 1), wall_ns
-            self.stream.send(TEST_REQUEST, {"TestReqID": self._test[0]})
+            self.test_silent_client()
         elif self._gaps.first_missing and wall_ns - self._gap_moved_at_ns >= self._interval_ns:
             self._ask_for_resend()
         elif wall_ns - self.sent_at_ns >= self._interval_ns:
             self.stream.send(HEARTBEAT, {})
+
+    def send_test_request(self) -> None:
+        if not self._test:
+            self._test = str(self.stream.history.last + 1), self.hub.wall_ns
+        self.stream.send(TEST_REQUEST, {"TestReqID": self._test[0]})
 
     def send_logout(self, reason: LogoutReason) -> None:
         self.stream.send(LOGOUT, {"SessionStatus": _LOGOUT_STATUSES[reason]})
 
     def reject(self, message: Fields, fault: FixError) -> None:
         subject = f"message {message['MsgSeqNum']} of type {message['MsgType']!r}"
-        self.hub.explain(self.name, f"{subject} refused with 373={fault.reason}: {fault}")
+        text = f"{subject} refused with 373={fault.reason}: {fault}"
+        self.hub.explain(self.name, text, fault.reason.name.lower())
         self._answer(REJECT, reject_fields(message, fault))
 
     def _answer(self, message_type: str, fields: Fields) -> None:

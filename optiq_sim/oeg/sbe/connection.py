@@ -57,10 +57,13 @@ class SbeConnection(Connection):
         if self._tested_at_ns is not None and wall_ns - self._tested_at_ns >= delay_ns:
             self.close("the TestRequest went unanswered")
         elif self._tested_at_ns is None and wall_ns - self.received_at_ns >= delay_ns:
-            self._tested_at_ns = wall_ns
-            self._send("TestRequest")
+            self.test_silent_client()
         elif wall_ns - self.sent_at_ns >= delay_ns:
             self._send("Heartbeat")
+
+    def send_test_request(self) -> None:
+        self._tested_at_ns = self.hub.wall_ns
+        self._send("TestRequest")
 
     def send_logout(self, reason: LogoutReason) -> None:
         self._send("Logout", logOutReasonCode=reason)
