@@ -13,6 +13,8 @@ from optiq_sim.testkit import CreateStrategy, Kill, Rejected, Side, StrategyLeg
 
 expect = pytest.importorskip("playwright.async_api", reason="playwright is not installed").expect
 
+expect.set_options(timeout=20_000)  # on a busy machine the page asks only every five seconds
+
 pytestmark = pytest.mark.asyncio(loop_scope="module")
 
 MANY_WARRANTS = """

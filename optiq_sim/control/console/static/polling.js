@@ -41,4 +41,4 @@ function showLink(error) {
   document.getElementById("link").textContent = error ? trouble : "Live";
 }
 
-document.addEventListener("visibilitychange", refreshAll);
+document.addEventListener("visibilitychange", () => document.hidden || refreshAll());
