@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: run test lint format bench fuzz clean
 
 run: .venv/installed
-	$(BIN)/optiq-sim serve
+	$(BIN)/optiq-sim serve --bots
 
 test: lint
 	$(BIN)/pytest -n 2

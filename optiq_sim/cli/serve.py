@@ -20,7 +20,13 @@ from optiq_sim.runtime.options import ClockMode, Options, Schedule
 
 
 def serve(
-    config: Annotated[Path | None, Option(metavar="FILE", help="Another market (TOML).")] = None,
+    config: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Another market: a TOML file, or calm, volatile, flash-crash or auto-responder.",
+        ),
+    ] = None,
     ready_file: Annotated[
         Path | None, Option(metavar="FILE", help="Write the endpoints here once every listener accepts.")
     ] = None,
@@ -41,6 +47,7 @@ def serve(
         Schedule, Option(case_sensitive=False, help="Always open, or follow the trading patterns.")
     ] = Schedule.OPEN,
     seed: Annotated[int, Option(metavar="N", help="Seeds all randomness.")] = 0,
+    bots: Annotated[bool, Option("--bots", help="Start the bots, which keep the market moving.")] = False,
     mdg_unicast: Annotated[
         str | None, Option(metavar="HOST", help="Send each channel to HOST in place of multicast.")
     ] = None,
@@ -74,6 +81,7 @@ def serve(
         start=_moment(start),
         schedule=schedule,
         seed=seed,
+        bots=bots,
         mdg_unicast=mdg_unicast,
         record=record,
     )

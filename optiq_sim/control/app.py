@@ -7,6 +7,7 @@ from fastapi import FastAPI
 from optiq_sim.control.console import pages, screens
 from optiq_sim.control.problems import Problem, answer_problems
 from optiq_sim.control.routes import (
+    bots,
     clock,
     contracts,
     crosses,
@@ -57,6 +58,7 @@ ROUTERS = (
     feed.router,
     reference_files.router,
     faults.router,
+    bots.router,
     partitions.router,
 )
 

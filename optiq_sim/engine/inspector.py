@@ -82,7 +82,7 @@ class Inspector:
     def ticks(self, symbol_index: int) -> Ticks:
         return self._market.book(symbol_index).ticks
 
-    def orders(self, symbol_index: int | None = None) -> Iterator[OrderView]:
+    def orders(self, symbol_index: int | None = None, firm: str | None = None) -> Iterator[OrderView]:
         return (
             OrderView(
                 book.instrument,
@@ -94,7 +94,7 @@ class Inspector:
                 order.valid_until,
             )
             for book in self._market.books_under(symbol_index)
-            for order in book.live_orders()
+            for order in (book.live_orders() if firm is None else book.orders.get(firm, {}).values())
         )
 
     def trades(

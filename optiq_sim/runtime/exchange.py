@@ -2,20 +2,22 @@
 
 import asyncio
 import logging
+from collections.abc import Mapping
 from contextlib import AsyncExitStack, ExitStack
 from dataclasses import replace
 from datetime import date
 from time import monotonic_ns
-from typing import Any, Final, Self
+from typing import TYPE_CHECKING, Any, Final, Self
 
 from optiq_codecs.sbe import SchemaError
 from optiq_sim.engine import Engine
 from optiq_sim.engine.operations.requests import Operation
-from optiq_sim.engine.refusals import error_codes
+from optiq_sim.engine.refusals import ImpossibleOperation, error_codes
 from optiq_sim.engine.requests import Request
 from optiq_sim.mdg import Feed
 from optiq_sim.oeg import Gateway
 from optiq_sim.reference import Channel, ConfigError, Reference, load_market
+from optiq_sim.reference.config.bots import Bot
 from optiq_sim.reference.members import Segment
 from optiq_sim.runtime.clock import Clock, ManualClock, RealtimeClock, nanoseconds
 from optiq_sim.runtime.datagrams import Datagrams
@@ -30,6 +32,9 @@ from optiq_sim.runtime.recording import recording
 from optiq_sim.runtime.tap import Tap
 from optiq_sim.runtime.timeline import Timeline
 from optiq_sim.runtime.trading_days import TradingDays
+
+if TYPE_CHECKING:
+    from optiq_sim.bots import Bots
 
 log = logging.getLogger(__name__)
 
@@ -51,6 +56,7 @@ class Exchange:
         self.tap = Tap()
         self.pauses = 0
         self._paused = False
+        self._bots: Bots | None = None
         now, calendar = self.clock.now, self.reference.calendar
         try:
             self.gateway = Gateway(self.reference, self.segments, submit=self.submit, market_now=now)
@@ -83,6 +89,30 @@ class Exchange:
             "drop_copy": self._listeners.drop_copy,
             "market_data": self._datagrams.market_data,
         }
+
+    @property
+    def bots(self) -> "Bots":
+        """Loaded and attached on first use, so that an exchange without them pays nothing."""
+        if self._bots is None:
+            from optiq_sim.bots import Bots
+
+            timetable = self.options.schedule == Schedule.TIMETABLE
+            self._bots = self.timeline.actor = Bots(
+                self.reference,
+                self.partitions,
+                now=self.clock.now,
+                seed=self.options.seed,
+                timetable=timetable,
+            )
+            self.outlets.observers.append(self._bots.observe)
+            self.outlets.commit_steps.insert(0, self._bots.react)  # its requests are committed with the rest
+        return self._bots
+
+    def switch_bots(self, wanted: Mapping[Bot, bool]) -> None:
+        """Those that start move at once. Raises ImpossibleOperation."""
+        self.bots.switch(wanted)
+        self.timeline.start()
+        self.outlets.flush()
 
     async def __aenter__(self) -> Self:
         reference, segments, ephemeral = self.reference, self.segments, self.options.ephemeral_ports
@@ -120,6 +150,8 @@ class Exchange:
 
     def submit(self, partition: int, batch: list[Request]) -> None:
         """Queues requests, whose outcome goes out as events."""
+        if self._bots is not None and (ahead := self._bots.make_way(partition, batch)):
+            self.partitions[partition].submit(ahead)
         self.partitions[partition].submit(self.faults.screen(batch) if self.faults.active else batch)
 
     def drain(self) -> None:
@@ -141,6 +173,8 @@ class Exchange:
             self.timeline.stop()
             self.gateway.reset()
             self.faults.reset()
+            if self._bots is not None:
+                self._bots.reset()
             self.feed.reset()
             self.clock.reset()
             day = self.days.first_day(self.clock.now())
@@ -152,6 +186,11 @@ class Exchange:
     def _begin(self) -> None:
         self.days.restart(self.clock.now())
         self.timeline.start()
+        if self.options.bots:
+            try:
+                self.switch_bots(dict.fromkeys(self.reference.settings.bots.run, True))
+            except ImpossibleOperation as error:
+                raise StartupError(f"--bots: {error}") from error
 
     def _partition(self, id: int, segment: Segment, day: date) -> Partition:
         return Partition(

@@ -29,5 +29,6 @@ class Options:
     start: datetime | None = None  # exchange time, unless it has a zone
     schedule: Schedule = Schedule.OPEN
     seed: int = 0
+    bots: bool = False
     mdg_unicast: str | None = None
     record: Path | None = None

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Collection
 from datetime import time
-from typing import Final
+from typing import Final, Protocol
 
 from optiq_sim.engine.refusals import ImpossibleOperation
 from optiq_sim.engine.requests import Tick
@@ -18,6 +18,16 @@ LONGEST_ADVANCE_DAYS: Final = 400  # enough to see a GTC order expire
 LONGEST_ALARM_SECONDS: Final = 1.0
 
 
+class Actor(Protocol):
+    """Sends requests at market times of its own choosing."""
+
+    next_due: int | None
+
+    def expect_jump(self, target: int) -> None: ...
+
+    def act(self) -> None: ...
+
+
 class Timeline:
     def __init__(
         self,
@@ -29,6 +39,7 @@ class Timeline:
     ) -> None:
         # Held by whoever moves the clock, as other calls are served between the steps of an advance.
         self.moving = asyncio.Lock()
+        self.actor: Actor | None = None
         self._clock = clock
         self._calendar = calendar
         self._days = days
@@ -88,7 +99,9 @@ class Timeline:
 
     async def _advance(self, target: int) -> None:
         self._check(target)
-        while (due := self._next_due()) < target:
+        if self.actor is not None:
+            self.actor.expect_jump(target)
+        while (due := self._next_stop()) < target:
             self._step_to(due)
             # Sockets are served on the way, so that heartbeats go on and listeners keep up with the feed.
             await asyncio.sleep(0)
@@ -104,8 +117,22 @@ class Timeline:
         self._cancel_alarm()
         try:
             self._fire_due()
+            self._let_act()
         finally:
-            self.watch(self._next_due())
+            self.watch(self._next_stop())
+
+    def _let_act(self) -> None:
+        """After the timers, so that the actor never sees a market that is behind the clock."""
+        actor = self.actor
+        if actor is not None and actor.next_due is not None and actor.next_due <= self._clock.now():
+            for partition in self._partitions:
+                partition.drain()
+            actor.act()
+            self._outlets.flush()
+
+    def _next_stop(self) -> int:
+        due = self._next_due()
+        return due if self.actor is None or self.actor.next_due is None else min(due, self.actor.next_due)
 
     def _fire_due(self) -> None:
         now = self._clock.now()

@@ -6,6 +6,7 @@ import typer
 from typer.core import TyperGroup
 
 from optiq_sim.cli.ctl import (
+    bots,
     clock,
     crosses,
     faults,
@@ -31,6 +32,7 @@ SUBJECTS = (
     crosses.app,
     risk.app,
     faults.app,
+    bots.app,
     partitions.app,
     market_making.app,
     warrants.app,

@@ -14,9 +14,12 @@ PRESETS: Final = "optiq_sim.presets"
 
 
 def load_market(path: Path | None = None) -> Reference:
-    """The market in a file, or the built-in one. Raises ConfigError."""
+    """The market in a file or with a name, or else the built-in one. Raises ConfigError."""
     if path is None:
         return parse_market("", "the built-in market")
+    for named in (files(PRESETS) / "markets").iterdir():
+        if named.name == f"{path}.toml" and not path.is_file():
+            return parse_market(named.read_text("utf-8"), f"the market {path}")
     return parse_market(read_text(path), str(path), path.parent)
 
 

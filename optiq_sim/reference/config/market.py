@@ -72,6 +72,8 @@ class MarketConfig(Settings):
             settings=Settings(**{name: getattr(self, name) for name in Settings.model_fields}),
         )
         each("contracts", self.contracts, lambda name, entry: entry.check(products[name], market))
+        with blame("bots"):
+            self.bots.check(market.products)
         return market
 
     def _segments(self) -> dict[str, Segment]:

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
+from optiq_sim.reference.config.bots import BotSettings
 from optiq_sim.reference.config.fields import Table, key, one_of
 
 SbeVersion = Annotated[int, Field(ge=102, le=65534)]
@@ -84,6 +85,7 @@ class Settings(Table):
     gateway: GatewaySettings = key("Order entry and drop copy.", GatewaySettings())
     feed: FeedSettings = key("Market data.", FeedSettings())
     rules: RuleSettings = key("Market rules whose reach Euronext does not publish.", RuleSettings())
+    bots: BotSettings = key("The bots and the auto-responder.", BotSettings())
     error_codes: dict[str, Annotated[int, Field(ge=1, le=65534)]] = key(
         "New numbers for error codes, by name.", {}
     )
