@@ -13,7 +13,7 @@ import typer
 from typer import Option
 
 from optiq_sim.cli.output import fail
-from optiq_sim.runtime import process
+from optiq_sim.runtime import process, supervisor
 from optiq_sim.runtime.errors import StartupError
 from optiq_sim.runtime.logs import LogFormat, LogLevel, configure_logs
 from optiq_sim.runtime.options import ClockMode, Options, Schedule
@@ -36,6 +36,10 @@ def serve(
     segment: Annotated[
         list[str] | None, Option(metavar="NAME", help="Serve only this segment; repeatable.")
     ] = None,
+    processes: Annotated[
+        bool, Option("--processes", help="Run each segment in a process of its own, to use several cores.")
+    ] = False,
+    supervised: Annotated[bool, Option("--supervised", hidden=True)] = False,
     clock: Annotated[
         ClockMode, Option(case_sensitive=False, help="A manual clock moves only when told.")
     ] = ClockMode.REALTIME,
@@ -84,20 +88,36 @@ def serve(
         bots=bots,
         mdg_unicast=mdg_unicast,
         record=record,
+        supervised=supervised,
     )
 
     async def main() -> None:
         stop = process.stop_signal()
+        if supervised:
+            supervisor.follow_supervisor(stop)
         # Imported here, so that help and mistakes in the options do not wait for the whole exchange.
         from optiq_sim.control import ControlServer
+        from optiq_sim.control.http import HttpServer
         from optiq_sim.runtime.exchange import Exchange
 
-        exchange = Exchange(options)
-        control = ControlServer(exchange, port=control_port, token=token, allowed_hosts=allow_host or ())
+        exchange: Exchange | supervisor.Supervisor
+        control: HttpServer
+        if processes:
+            from optiq_sim.control.front import Front
+
+            logging = [f"--log-format={log_format}", f"--log-level={log_level}"]
+            exchange = supervisor.Supervisor(options, stop, logging)
+            control = Front(exchange, port=control_port, token=token, allowed_hosts=allow_host or ())
+        else:
+            exchange = Exchange(options)
+            control = ControlServer(exchange, port=control_port, token=token, allowed_hosts=allow_host or ())
         async with exchange, control:
             process.tune_garbage_collector()
             with _published(control.endpoints, ready_file):
-                _announce(control.endpoints, log_format)
+                if supervised:
+                    supervisor.report(control.endpoints)
+                else:
+                    _announce(control.endpoints, log_format)
                 await stop.wait()
 
     # Start-up makes little garbage, and looking for it takes a good part of the time.
@@ -105,6 +125,9 @@ def serve(
     try:
         process.run(main())
     except StartupError as error:
+        if supervised:
+            supervisor.report({"error": str(error)})
+            raise typer.Exit(1) from None
         fail(str(error))
 
 
@@ -145,7 +168,7 @@ def _announce(endpoints: dict[str, Any], log_format: LogFormat) -> None:
         place = f"{entry['protocol'].upper()} {entry['host']}:{entry['port']}"
         gateways.setdefault(f"{entry['segment']} partition {entry['partition']}", []).append(place)
     for entry in endpoints["drop_copy"]:
-        gateways[f"Drop copy, {entry['market']}"] = [f"FIX {entry['host']}:{entry['port']}"]
+        gateways[f"Drop copy, {' '.join(entry['segments'])}"] = [f"FIX {entry['host']}:{entry['port']}"]
     channels: dict[str, list[str]] = {}
     for entry in endpoints["market_data"]:
         name = (

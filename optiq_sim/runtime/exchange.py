@@ -49,8 +49,8 @@ class Exchange:
 
     def __init__(self, options: Options) -> None:
         self.options = options
-        self.reference = _load(options)
-        self.segments = _segments(options, self.reference)
+        self.reference = load_reference(options)
+        self.segments = chosen_segments(options, self.reference)
         self.clock = _clock(options, self.reference)
         self.faults = Faults(options.seed)
         self.tap = Tap()
@@ -129,7 +129,13 @@ class Exchange:
             )
             stack.callback(self._datagrams.close)
             self._listeners = await open_listeners(
-                self.gateway, reference, segments, ephemeral=ephemeral, faults=self.faults, tap=self.tap
+                self.gateway,
+                reference,
+                segments,
+                ephemeral=ephemeral,
+                supervised=self.options.supervised,
+                faults=self.faults,
+                tap=self.tap,
             )
             stack.push_async_callback(self._listeners.close)
             if self.options.record is not None:
@@ -227,7 +233,7 @@ class Exchange:
             await asyncio.sleep(HOUSEKEEPING_SECONDS)
 
 
-def _load(options: Options) -> Reference:
+def load_reference(options: Options) -> Reference:
     try:
         reference = load_market(options.config)
     except ConfigError as error:
@@ -244,7 +250,7 @@ def _load(options: Options) -> Reference:
     return replace(reference, settings=reference.settings.model_copy(update={"network": network}))
 
 
-def _segments(options: Options, reference: Reference) -> list[Segment]:
+def chosen_segments(options: Options, reference: Reference) -> list[Segment]:
     names = [name.upper() for name in options.segments]
     for name in names:
         if name not in reference.segments:

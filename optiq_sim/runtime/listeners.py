@@ -3,10 +3,10 @@
 import asyncio
 import socket
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import Any, cast
+from typing import Any, Final, cast
 
 from optiq_sim.oeg import Gateway
 from optiq_sim.oeg.connection import Connection
@@ -17,6 +17,8 @@ from optiq_sim.runtime.faults.board import Faults, Injected
 from optiq_sim.runtime.faults.kinds import Disconnect, Silence
 from optiq_sim.runtime.faults.lanes import Lane
 from optiq_sim.runtime.tap import Carried, Closed, Link, Opened, Tap
+
+SEGMENT_DROP_COPY_OFFSET: Final = 1000
 
 
 class Listeners:
@@ -211,11 +213,20 @@ class _Client(asyncio.Protocol):
         self._shown_closed = True
 
 
-def _drop_copy_partitions(reference: Reference, segments: Sequence[Segment]) -> dict[str, int]:
-    settings = reference.settings.gateway
-    derivatives = ("derivatives", settings.drop_copy_derivatives_partition)
-    cash = ("cash", settings.drop_copy_cash_partition)
-    return dict(derivatives if segment.derivatives else cash for segment in segments)
+def _drop_copies(
+    reference: Reference, segments: Sequence[Segment], supervised: bool
+) -> Iterator[tuple[dict[str, Any], int]]:
+    """The ready file's entry for each, and its port."""
+    settings, base = reference.settings.gateway, reference.settings.network.fix_port_base
+    for market, derivatives, partition in (
+        ("derivatives", True, settings.drop_copy_derivatives_partition),
+        ("cash", False, settings.drop_copy_cash_partition),
+    ):
+        if copied := [segment for segment in segments if segment.derivatives == derivatives]:
+            # None takes the usual port, where a client would mistake one segment's reports for them all.
+            apart = supervised and derivatives
+            port = base + (SEGMENT_DROP_COPY_OFFSET + copied[0].partitions[0] if apart else partition)
+            yield {"market": market, "segments": [each.name for each in copied], "partition": partition}, port
 
 
 async def open_listeners(
@@ -224,6 +235,7 @@ async def open_listeners(
     segments: Sequence[Segment],
     *,
     ephemeral: bool,
+    supervised: bool = False,
     faults: Faults | None = None,
     tap: Tap | None = None,
 ) -> Listeners:
@@ -236,11 +248,15 @@ async def open_listeners(
             for partition in segment.partitions:
                 for protocol, base in port_bases.items():
                     address = await listeners.listen(protocol, partition, base + partition)
-                    entry = {"segment": segment.name, "partition": partition, "protocol": protocol}
+                    entry: dict[str, Any] = {
+                        "segment": segment.name,
+                        "partition": partition,
+                        "protocol": protocol,
+                    }
                     listeners.order_entry.append(entry | address)
-        for market, partition in _drop_copy_partitions(reference, segments).items():
-            address = await listeners.listen("drop_copy", partition, network.fix_port_base + partition)
-            listeners.drop_copy.append({"market": market, "partition": partition} | address)
+        for entry, port in _drop_copies(reference, segments, supervised):
+            address = await listeners.listen("drop_copy", entry["partition"], port)
+            listeners.drop_copy.append(entry | address)
     except StartupError:
         await listeners.close()
         raise

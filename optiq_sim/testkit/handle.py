@@ -61,11 +61,19 @@ class ExchangeHandle:
         firm: str = "00003002",
         market: str = "derivatives",
         *,
+        segment: str | None = None,
         access: int | None = None,
         logon: bool = True,
     ) -> Member:
-        """A drop copy session. It gets the same classes of report as a trading one."""
-        endpoint = self._endpoint("drop_copy", {"market": market})
+        """It gets the same classes of report as a trading session. `segment` is for `serve --processes`."""
+        served = [row["segments"] for row in self.endpoints["drop_copy"] if row["market"] == market]
+        fitting = [segments for segments in served if segment in (None, *segments)]
+        if served and len(fitting) != 1:
+            names = ", ".join(name for segments in served for name in segments)
+            raise KitError(f"name the segment whose {market} drop copy you want: one of {names}")
+        endpoint = self._endpoint(
+            "drop_copy", {"market": market} | ({"segments": fitting[0]} if served else {})
+        )
         access = _usual_access(firm, "IDD" if market == "derivatives" else "SP") if access is None else access
         identity = Identity(firm=firm, access=access, partition=endpoint["partition"])
         return await self._open(FixWire(identity, self.scales), endpoint, logon)

@@ -4,7 +4,7 @@ import json
 import subprocess
 import sys
 import time
-from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import AsyncExitStack, ExitStack, asynccontextmanager, contextmanager
 from dataclasses import dataclass, fields
 from datetime import datetime
@@ -21,7 +21,6 @@ READY_SECONDS_MAX: Final = 60.0
 STOP_SECONDS_MAX: Final = 10.0
 
 _POLL_SECONDS: Final = 0.005
-_FLAGS: Final = {"segments": "--segment"}
 
 
 def _options(cleanup: ExitStack | AsyncExitStack, given: dict[str, Any]) -> Options:
@@ -40,7 +39,7 @@ def _options(cleanup: ExitStack | AsyncExitStack, given: dict[str, Any]) -> Opti
         "start": datetime.fromisoformat,
         "segments": str.split,
     }
-    names = [field.name for field in fields(Options)]
+    names = [field.name for field in fields(Options) if field.name != "supervised"]
     for name, value in values.items():
         if name not in names:
             raise KitError(f"an exchange has no option {name!r} (there are: market, {', '.join(names)})")
@@ -80,7 +79,7 @@ def spawn_exchange(*arguments: str, **options: Any) -> Iterator[ExchangeProcess]
     with ExitStack() as cleanup:
         folder = Path(cleanup.enter_context(TemporaryDirectory()))
         ready_file, log = folder / "ready.json", folder / "log"
-        flags = [*_flags(_options(cleanup, options)), "--ready-file", str(ready_file), *arguments]
+        flags = [*_options(cleanup, options).arguments(), "--ready-file", str(ready_file), *arguments]
         command = [sys.executable, "-c", "from optiq_sim.cli import main; main()", "serve", *flags]
         started = time.monotonic()
         with log.open("wb") as output:
@@ -91,18 +90,6 @@ def spawn_exchange(*arguments: str, **options: Any) -> Iterator[ExchangeProcess]
                 raise KitError(f"the exchange did not start: {log.read_text(errors='replace').strip()}")
             time.sleep(_POLL_SECONDS)
         yield ExchangeProcess(json.loads(ready_file.read_bytes()), process.pid, time.monotonic() - started)
-
-
-def _flags(options: Options) -> Iterator[str]:
-    for field in fields(Options):
-        value = getattr(options, field.name)
-        flag = _FLAGS.get(field.name, f"--{field.name.replace('_', '-')}")
-        if value is True:
-            yield flag
-        elif isinstance(value, Sequence) and not isinstance(value, str):
-            yield from (f"{flag}={each}" for each in value)
-        elif value != field.default:
-            yield f"{flag}={value.isoformat() if isinstance(value, datetime) else value}"
 
 
 def _stop(process: subprocess.Popen[bytes]) -> None:

@@ -21,6 +21,7 @@ class OrderEntryEndpoint(BaseModel):
 
 class DropCopyEndpoint(BaseModel):
     market: str
+    segments: list[str]
     partition: int
     host: str
     port: int
@@ -46,8 +47,8 @@ class Endpoints(BaseModel):
 
 @router.get("/endpoints")
 async def list_endpoints(request: Request) -> Endpoints:
-    """The content of the ready file."""
-    return Endpoints.model_validate(request.state.control.endpoints)
+    """The content of the ready file. On 0.0.0.0, each host is the one that this call was sent to."""
+    return Endpoints.model_validate(request.state.control.endpoints_for(request.headers["host"]))
 
 
 @router.post("/reset")
