@@ -2,18 +2,37 @@
 
 import argparse
 import sys
+from collections.abc import Iterable, Iterator
 
-from benchmarks import orders, quoting, startup, strategies, warrants
-from benchmarks.harness import Case
+from benchmarks import (
+    days,
+    echo,
+    growth,
+    machine,
+    ordermatch,
+    orders,
+    quoting,
+    ratios,
+    scale,
+    startup,
+    strategies,
+    warrants,
+)
+from benchmarks.figures import Case, Figure, Unavailable
 from optiq_sim.testkit import KitError
 
 CASES: dict[str, Case] = {
+    "echo": echo.measure,
+    "ordermatch": ordermatch.measure,
     "sbe": orders.sbe,
     "fix": orders.fix,
     "sim": strategies.sim,
     "quoting": quoting.measure,
     "warrants": warrants.measure,
     "startup": startup.measure,
+    "days": days.measure,
+    "scale": scale.measure,
+    "growth": growth.measure,
 }
 
 
@@ -27,15 +46,33 @@ def main() -> int:
             parser.error(f"there is no case {name!r} (there are: {', '.join(CASES)})")
     if not 0 < arguments.scale <= 20:
         parser.error("--scale must be above 0, and at most 20")
+    print(*machine.describe(), "", sep="\n")
     missed = False
-    for name in arguments.cases or CASES:
-        try:
-            for figure in CASES[name](arguments.scale):
-                print(f"{name:<10}{figure}", flush=True)
-                missed |= figure.missed
-        except (KitError, OSError) as error:
-            parser.exit(2, f"{name}: {error}\n")
+    try:
+        for name, figure in _run(arguments.cases or CASES, arguments.scale):
+            _show(name, figure)
+            missed |= figure.missed
+    except KitError as error:
+        parser.exit(2, f"{error}\n")
     return int(missed)
+
+
+def _run(names: Iterable[str], length: float) -> Iterator[tuple[str, Figure]]:
+    values = {}
+    for name in names:
+        try:
+            for figure in CASES[name](length):
+                values[name, figure.name] = figure.value
+                yield name, figure
+        except Unavailable as cause:
+            _show(name, f"not measured: {cause}")
+        except (KitError, OSError) as error:
+            raise KitError(f"{name}: {error}") from error
+    yield from (("ratio", figure) for figure in ratios.compare(values))
+
+
+def _show(case: str, text: object) -> None:
+    print(f"{case:<12}{text}", flush=True)
 
 
 if __name__ == "__main__":

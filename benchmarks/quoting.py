@@ -3,34 +3,16 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import cycle, islice
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
-from benchmarks.harness import Figure, SbeCounter, instruments, served, session
-from optiq_sim.testkit import Instrument, KitError, Quote, Quotes, SignIn
+from benchmarks.counters import QuoteAcks, SbeCounter
+from benchmarks.figures import Figure
+from benchmarks.harness import instruments, served, session
+from optiq_sim.testkit import Instrument, Quote, Quotes, SignIn
 
 SERIES = 2000
 ENTRIES = 30
 TICK = Decimal("0.1")
 MARKET = "[contracts.PXA]\nstrikes = { interval = 5, each_side = 125 }\n"
-
-
-class AcceptedQuotes(SbeCounter):
-    """A refused side costs the exchange less, so it must not pass for work done."""
-
-    def __init__(self) -> None:
-        super().__init__("QuoteAck")
-        self.frames: list[bytes] = []
-
-    def count(self, data: bytes) -> int:
-        self.frames.append(data)
-        return super().count(data)
-
-    def check(self) -> None:
-        for frame in self._splitter.feed(b"".join(self.frames)):
-            for entry in getattr(self._schema.decode(frame), "QuoteAcks", ()):
-                if entry.bidErrorCode or entry.offerErrorCode:
-                    raise KitError(f"the exchange refused a quote: {entry!r}")
 
 
 def _quotes(options: Sequence[Instrument]) -> Iterator[Quote]:
@@ -42,15 +24,12 @@ def _quotes(options: Sequence[Instrument]) -> Iterator[Quote]:
 
 
 def measure(scale: float) -> Iterator[Figure]:
-    with TemporaryDirectory() as folder:
-        market = Path(folder, "market.toml")
-        market.write_text(MARKET)
-        with served("--config", str(market)) as process, session(process, "00002001", "IDD", "sbe") as load:
-            options = instruments(process, "PXA")[:SERIES]
-            load.round_trip(load.encode([SignIn(contract=options[0].contract)]), SbeCounter("MMSignInAck"))
-            entries, counter = _quotes(options), AcceptedQuotes()
-            messages = (Quotes(entries=tuple(islice(entries, ENTRIES))) for _ in range(int(4000 * scale) + 1))
-            yield from load.throughput(
-                load.encode(messages), counter, at_least=60_000, unit="side", each=2 * ENTRIES
-            )
-            counter.check()
+    with served(market=MARKET) as process, session(process, "00002001", "IDD", "sbe") as load:
+        options = instruments(process, "PXA")[:SERIES]
+        load.pipeline(load.encode([SignIn(contract=options[0].contract)]), SbeCounter("MMSignInAck"))
+        entries, acks = _quotes(options), QuoteAcks()
+        messages = (Quotes(entries=tuple(islice(entries, ENTRIES))) for _ in range(int(4000 * scale) + 1))
+        yield from load.throughput(
+            load.encode(messages), acks, at_least=60_000, unit="side", each=2 * ENTRIES
+        )
+        acks.check()

@@ -5,7 +5,8 @@ import statistics
 import time
 from collections.abc import Iterator
 
-from benchmarks.harness import Figure, served
+from benchmarks.figures import Figure
+from benchmarks.harness import served
 from optiq_sim.testkit import connect, start_exchange
 
 
@@ -17,7 +18,7 @@ def measure(scale: float) -> Iterator[Figure]:
             ready.append(process.ready_seconds)
             resets.append(asyncio.run(_reset_seconds(process.endpoints["control"])))
     yield Figure("time to ready", statistics.median(ready), "s", at_most=1.5)
-    yield Figure("reset", statistics.median(resets) * 1000, "ms")
+    yield Figure("reset", statistics.median(resets) * 1000, "ms", at_most=50)
     # The first one also pays for the imports.
     fixtures = [asyncio.run(_fixture_seconds()) for _ in range(runs + 1)][1:]
     yield Figure("in-process, one segment", statistics.median(fixtures) * 1000, "ms")

@@ -5,7 +5,9 @@ import random
 from collections.abc import Iterator
 from itertools import combinations
 
-from benchmarks.harness import Figure, SbeCounter, instruments, served, session
+from benchmarks.counters import SbeCounter
+from benchmarks.figures import Figure
+from benchmarks.harness import instruments, served, session
 from benchmarks.orders import TICKS_BEHIND, TICKS_THROUGH, order_near
 from optiq_sim.testkit import Instrument, NewOrder, Side, connect
 
