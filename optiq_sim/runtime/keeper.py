@@ -1,6 +1,7 @@
 """`--state-dir`: stores what has changed before any of it is sent, and takes up from there at a restart."""
 
 import logging
+import os
 import struct
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -14,7 +15,7 @@ from optiq_sim.engine.recovery.image import ONLY, Facts, Image
 from optiq_sim.runtime.errors import StartupError
 from optiq_sim.runtime.kept_sessions import EXCHANGE, KeptSessions, Write
 from optiq_sim.runtime.partition import Partition
-from optiq_sim.store import Store, StoreError
+from optiq_sim.store import FILE_NAME, Store, StoreError
 from optiq_sim.store.market import conflicts, outline
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ class Keeper:
     """It commits only when no request is waiting, so what a session has sent is done, or not counted."""
 
     def __init__(self, exchange: "Exchange", folder: Path) -> None:
+        _check_processes(exchange, folder)
         try:
             self.store = Store(folder)
         except StoreError as error:
@@ -203,6 +205,16 @@ class Keeper:
         if delta.trades:
             store.append(trades, self._trade_batches[partition], delta.trades)
             self._trade_batches[partition] += 1
+
+
+def _check_processes(exchange: "Exchange", folder: Path) -> None:
+    """With `--processes` each segment has a folder of its own, and neither way may overlook the other."""
+    supervised = exchange.options.supervised
+    others = [folder.parent] if supervised else [folder / name for name in exchange.reference.segments]
+    for other in others:
+        if os.path.exists(other / FILE_NAME):
+            way = "without" if supervised else "with"
+            raise StartupError(f"--state-dir: {other} was written {way} --processes; start it the same way")
 
 
 def _trades_of(partition: int) -> str:
