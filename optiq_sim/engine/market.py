@@ -166,7 +166,12 @@ class Market:
             tape.publish(self.now)
             books, tape.published = tape.published, {}
             for book in books:
-                for follow in book.product.stages.consequences:
+                stages = book.product.stages
+                if book.best_moved or book.prints:
+                    book.best_moved = False
+                    for follow in stages.on_prices:
+                        follow(book)
+                for follow in stages.consequences:
                     follow(book)
                 if book.prints:
                     book.prints = []

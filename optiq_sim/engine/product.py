@@ -56,6 +56,7 @@ class Stages:
     on_trade: list[Callable[[Book, Trade], None]] = field(default_factory=list)
     # For each changed book: before the feed hears of it, and after.
     before_publishing: list[Callable[[Book], None]] = field(default_factory=list)
+    on_prices: list[Callable[[Book], None]] = field(default_factory=list)  # it traded, or a best limit moved
     consequences: list[Callable[[Book], None]] = field(default_factory=list)
 
     on_listed: list[Callable[[Book], None]] = field(default_factory=list)  # each morning, or intraday

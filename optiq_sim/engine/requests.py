@@ -5,7 +5,7 @@ the values of `optiq_sim.reference.vocabulary`. Nothing changes a request once i
 the classes are not frozen only because that would triple the cost of making one.
 """
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, NamedTuple
 
 
@@ -71,7 +71,7 @@ NO_CLEARING = Clearing()
 NO_OPTIONS = OrderOptions()
 
 
-@dataclass(slots=True, kw_only=True)
+@dataclass(slots=True)
 class MemberRequest(Request):
     """The market checks every field, the firm and the symbol index included."""
 
@@ -84,6 +84,7 @@ class MemberRequest(Request):
     symbol_index: int | None
     emm: int | None
     execution_code: int | None  # the MiFID short codes
+    _: KW_ONLY
     client_code: int | None = None
     mifid: int = 0
     sending_time: int | None = None
@@ -95,7 +96,7 @@ class MemberRequest(Request):
     echo: Any = None
 
 
-@dataclass(slots=True, kw_only=True)
+@dataclass(slots=True)
 class NewOrder(MemberRequest):
     """Also serves as a live order's terms: an amendment or a stop's trigger makes a changed copy."""
 
@@ -109,6 +110,7 @@ class NewOrder(MemberRequest):
     quantity: int
     account_type: int
     trading_capacity: int | None
+    _: KW_ONLY
     lp_role: int | None = None
     instructions: int = 0  # Instruction
     stp_id: int | None = None

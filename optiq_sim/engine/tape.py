@@ -16,24 +16,28 @@ class Tape:
         self.summaries: list[Update] = []
         self.trades: list[Update] = []
         self.implied = False
+        self.has_implieds = False  # some contract has a `before_publishing` stage
         self.trade_reports: list[Event] = []  # full trade information and statistics follow the books
         self.published: dict[Book, None] = {}  # their consequences have yet to run
 
     def publish(self, now: int) -> None:
         books = self.books
-        for book in tuple(books):
-            for prepare in book.product.stages.before_publishing:
-                prepare(book)
+        if self.has_implieds:
+            for book in tuple(books):
+                for prepare in book.product.stages.before_publishing:
+                    prepare(book)
         best: list[Update] = []
         depth: list[Update] = []
         for book in books:
             # With no level touched, only an implied can have moved a best limit.
-            implieds = book.product.stages.before_publishing
+            implieds, known = book.product.stages.before_publishing, len(best)
             if book.bids.touched or implieds:
                 book.bids.take_changes(best, depth)
             if book.offers.touched or implieds:
                 book.offers.take_changes(best, depth)
-        self.published.update(books)
+            if implieds or len(best) > known:
+                book.best_moved = True
+            self.published[book] = None
         books.clear()
         if self.trades:
             self._events.append(

@@ -7,11 +7,13 @@ from typing import Final
 
 from optiq_sim.engine.events import Event, MarkerReached, Reject, Relayed, Report, UserNotification
 from optiq_sim.engine.quoting.events import QuoteAck
+from optiq_sim.engine.recovery.events import ClearingCopied
 from optiq_sim.engine.refusals import UnknownTarget
 from optiq_sim.engine.requests import Request, SessionId
 from optiq_sim.engine.risk.events import ExposureAlert
 from optiq_sim.oeg.connection import Connection, LogoutReason, Transport
 from optiq_sim.oeg.drop_copy import DropCopy
+from optiq_sim.oeg.drop_copy.journal import Copied
 from optiq_sim.oeg.fix import FixConnection
 from optiq_sim.oeg.fix.trading import FixEndpoint
 from optiq_sim.oeg.hub import Hub, LogonBar
@@ -24,6 +26,7 @@ from optiq_sim.reference.members import Access, Segment
 log = logging.getLogger(__name__)
 
 NEWCOMERS_MAX: Final = 256
+_GATEWAY_EVENTS: Final = frozenset({ClearingCopied, ExposureAlert, MarkerReached, Relayed, UserNotification})
 
 
 class Gateway:
@@ -61,15 +64,21 @@ class Gateway:
     def publish(self, segment: Segment, events: Sequence[Event], book_out: int) -> None:
         hub = self._hub
         sessions, now = hub.sessions, hub.market_now()
+        copied: list[Copied] = []
         for event in events:
             try:
                 if isinstance(event, Report):
+                    copied.append(event)
                     if session := sessions.get(event.session) or hub.session(*event.session):
                         if type(event) is Reject:
                             self._explain(session, event)
                         elif type(event) is QuoteAck:
                             self._explain_quotes(session, event)
                         session.endpoint.deliver(event, book_out, now)
+                elif type(event) not in _GATEWAY_EVENTS:
+                    continue
+                elif type(event) is ClearingCopied:
+                    copied.append(event)
                 elif type(event) is MarkerReached:
                     hub.router.marker_reached(event.number)
                     now = hub.market_now()  # what was just sent read the clock for itself
@@ -81,7 +90,7 @@ class Gateway:
                     hub.router.add(event.partition, event.request)
             except Exception:
                 log.exception("fault while reporting %r", event)
-        self._drop_copy.publish(segment, events, book_out)
+        self._drop_copy.publish(segment, copied, book_out)
 
     def flush(self) -> None:
         self._hub.flush()

@@ -1,7 +1,7 @@
 """Scaled integer prices, and the tables of ticks and spreads that apply to them."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
@@ -30,10 +30,14 @@ class Ticks:
 
     floors: tuple[int, ...]  # ascending, from 0
     sizes: tuple[int, ...]
+    single: int = field(init=False, compare=False)  # the tick of a table with one band, or else 0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "single", self.sizes[0] if len(self.sizes) == 1 else 0)
 
     def at(self, price: int) -> int:
         # Strategies trade below zero, where the bands mirror those above.
-        return self.sizes[bisect_right(self.floors, abs(price)) - 1]
+        return self.single or self.sizes[bisect_right(self.floors, abs(price)) - 1]
 
     def down(self, price: int) -> int:
         return price - price % self.at(price)

@@ -4,9 +4,14 @@ import asyncio
 import gc
 import signal
 from collections.abc import Callable, Coroutine
-from typing import Any, TypeVar
+from time import process_time
+from typing import Any, Final, TypeVar
 
 Result = TypeVar("Result")
+
+CHECK_SECONDS: Final = 0.05
+BUSY_SHARE: Final = 0.8
+YOUNG_OBJECTS_MAX: Final = 1_000_000
 
 
 def run(main: Coroutine[Any, Any, Result]) -> Result:
@@ -38,5 +43,15 @@ def stop_signal() -> asyncio.Event:
 def tune_garbage_collector() -> None:
     """Books hold many small, long-lived objects, and each full collection would walk them all in vain."""
     gc.freeze()
-    gc.set_threshold(50_000, 20, 100)
-    gc.enable()
+    gc.set_threshold(5_000, 50, 100)  # a young collection then takes a fraction of a millisecond
+    _collect_unless_busy(process_time())
+
+
+def _collect_unless_busy(cpu_before: float) -> None:
+    """Orders make no cycles, so under a burst of them collection can wait for a lull, up to a point."""
+    cpu = process_time()
+    if cpu - cpu_before > BUSY_SHARE * CHECK_SECONDS and gc.get_count()[0] < YOUNG_OBJECTS_MAX:
+        gc.disable()
+    else:
+        gc.enable()
+    asyncio.get_running_loop().call_later(CHECK_SECONDS, _collect_unless_busy, cpu)

@@ -100,7 +100,7 @@ async def test_a_gtd_order_lasts_at_most_364_days(optiq, protocol):
                 await member.buy(future, 1, 7500, expiry_date=day)
 
 
-@pytest.mark.optiq(segments=["CMO"], market="[contracts]\nOBM = false\nPWM = false\nPWQ = false")
+@pytest.mark.optiq(segments=["CMO"], market="[contracts]\nOBM = false\nPWM = false\nPWQ = false\nPWS = false")
 async def test_a_gtc_order_lasts_365_days(optiq):
     future, member = await optiq.instrument("EBM", expiry=7), await optiq.member("00001001", "CMO")
     await member.buy(future, 1, 200, time_in_force=TimeInForce.GTC, persist=True)

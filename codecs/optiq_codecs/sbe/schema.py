@@ -97,10 +97,15 @@ class Schema:
         except struct.error:
             raise EncodeError(f"{name} would be longer than a frame's {FRAME_SIZE_MAX} bytes") from None
 
-    def checker(self, name: str) -> Checker:
-        """A function that gives the first missing or invalid field of a decoded message, or None."""
+    def checker(self, name: str, entry_counts: Mapping[str, range] | None = None) -> Checker:
+        """A function that gives the first missing or invalid field of a decoded message, or None.
+
+        No template limits the number of a group's entries, but `entry_counts` can.
+        """
+        if entry_counts:
+            return compile_checker(self._message(name), entry_counts)
         if name not in self._checkers:
-            self._checkers[name] = compile_checker(self._message(name))
+            self._checkers[name] = compile_checker(self._message(name), {})
         return self._checkers[name]
 
     def decode(self, buffer: Buffer, offset: int = 0) -> Message:

@@ -49,6 +49,7 @@ class Book:
         self.traded_ids: set[tuple[str, int]] = set()  # today's, by firm and client order id
         self.statistics = Statistics(instrument.contract.ratio_decimals)
         self.prints: list[int] = []  # prices traded in the event under way
+        self.best_moved = False  # in the event under way
 
         self.hold: Hold | None = None
         self.leg_hold: Hold | None = None  # what a strategy inherits from its legs

@@ -48,6 +48,7 @@ class SpontaneousMatching(ImpliedMatcher):
         stages.on_delisted.append(self.network.remove)
         stages.on_state.append(self._follow_state)
         stages.before_publishing.append(self._follow_book)
+        self.market.tape.has_implieds = True
         stages.after_uncrossing.append(self._follow_auctions)
         stages.on_reference_moved.append(lambda _: self._review_soon())
 

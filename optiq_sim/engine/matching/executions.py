@@ -57,7 +57,7 @@ class Executions:
         self._tvtic_prefix = ""
         market.day_stages.on_start.append(self._start_day)
         for product in market.products.values():
-            product.stages.consequences.append(self._publish_last_price)
+            product.stages.on_prices.append(self._publish_last_price)
 
     def _start_day(self) -> None:
         self.today = {}

@@ -22,7 +22,7 @@ class Stops:
         self.collars = collars
         for product in market.products.values():
             if not product.contract.quote_driven and product.contract.order_types & STOP_TYPES:
-                product.stages.consequences.append(self._follow_trades)
+                product.stages.on_prices.append(self._follow_trades)
 
     def _follow_trades(self, book: Book) -> None:
         if book.stops is not None:

@@ -53,7 +53,8 @@ class Admission:
             raise Refusal(
                 reasons.MECHANISM_NOT_ALLOWED, f"{book.instrument} takes no such request on EMM {request.emm}"
             )
-        self.check_rights(request, product)
+        if product.stages.rights:
+            self.check_rights(request, product)
         return book
 
     def product(self, request: MemberRequest) -> Product:

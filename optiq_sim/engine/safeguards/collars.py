@@ -42,7 +42,7 @@ class Collars:
                 product.stages.checks.append(self._check)
                 product.stages.guards.append(self)
                 if rules.origin_in_continuous == ReferencePriceOrigin.FUTURE_MARKET_PRICE:
-                    product.stages.consequences.append(self._follow_market)
+                    product.stages.on_prices.append(self._follow_market)
         market.day_stages.on_start.append(self._start_day)
 
     def _start_day(self) -> None:

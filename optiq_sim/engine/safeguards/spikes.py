@@ -39,7 +39,7 @@ class SpikeLimits(ABC):
         # The average is weighted by time: the sum of price times duration since the lookback period began.
         self._lookback_from = self._sampled_at = self._sample = self._sum = 0
         product.stages.guards.append(self)
-        product.stages.consequences.append(self._take_sample)
+        product.stages.on_prices.append(self._take_sample)
         product.stages.on_phase.append(self._follow_phase)
         product.stages.on_reference_moved.append(self._restart)
 
@@ -47,7 +47,7 @@ class SpikeLimits(ABC):
         """A later month's limits lie as far from the blue month's as its reference price does."""
         if self.reference is None or not self.product.safeguards or book.instrument.legs:
             return None
-        centre, blue = self.reference, self.blue_month
+        centre, blue = self.reference, self.reference_prices.blue_months[self.product]
         if book is not blue:
             centre += self.reference_prices.of(book) - self.reference_prices.of(blue)
         return centre - self.width, centre + self.width

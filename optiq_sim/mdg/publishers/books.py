@@ -156,12 +156,10 @@ class Books(Publisher):
         return tagged if outlet is self._full else [pair for pair in tagged if pair[0] != DEPTH]
 
     def _frame(self, number: int, rebroadcast: bool, emm: int, time: int, entries: Sequence[bytes]) -> bytes:
-        body = b"".join(entries)
-        size = self._empty_size + len(body)
-        head = self._pack_head(
-            size, self._header, number, rebroadcast, emm, time, self._entry_size, len(entries)
-        )
-        return head + body
+        count, entry_size = len(entries), self._entry_size
+        size = self._empty_size + count * entry_size
+        head = self._pack_head(size, self._header, number, rebroadcast, emm, time, entry_size, count)
+        return head + (entries[0] if count == 1 else b"".join(entries))
 
     def _on_retransmitted(self, event: BookRetransmitted) -> None:
         frame = self._encode_notification(

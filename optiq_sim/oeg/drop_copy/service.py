@@ -1,9 +1,8 @@
 """The drop copy service, as the gateway sees it."""
 
-from collections.abc import Sequence
 from typing import Final
 
-from optiq_sim.engine.events import Event, Kill
+from optiq_sim.engine.events import Kill
 from optiq_sim.engine.vocabulary import KillReason
 from optiq_sim.oeg.connection import Connection, Transport
 from optiq_sim.oeg.drop_copy.connection import DropCopyConnection
@@ -34,11 +33,8 @@ class DropCopy:
         subscription = self._subscriptions.get(access_id)
         return subscription.connection if subscription else None
 
-    def publish(self, segment: Segment, events: Sequence[Event], book_out: int) -> None:
-        if segment.name not in self._copied_segments:
-            return
-        reports = [event for event in events if isinstance(event, Copied)]
-        if not reports:
+    def publish(self, segment: Segment, reports: list[Copied], book_out: int) -> None:
+        if not reports or segment.name not in self._copied_segments:
             return
         self._journal.add(segment.name, book_out, reports)
         if expired := [each for each in reports if type(each) is Kill and _expired_at_close(each)]:

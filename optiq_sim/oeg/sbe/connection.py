@@ -11,7 +11,7 @@ from optiq_sim.engine.refusals import Refusal
 from optiq_sim.oeg.connection import SECOND_NS, Connection, LogoutReason, Transport
 from optiq_sim.oeg.hub import Hub, LogonBar
 from optiq_sim.oeg.intake import Intake
-from optiq_sim.oeg.sbe.dialect import dialect
+from optiq_sim.oeg.sbe.dialect import dialect, refusal_of
 from optiq_sim.oeg.sbe.endpoint import SbeEndpoint
 from optiq_sim.oeg.sbe.logon import LogonRefused, LogonRejectCode, check_logon, check_version
 from optiq_sim.oeg.sbe.rejects import Malformed
@@ -146,7 +146,8 @@ class SbeConnection(Connection):
             raise Refusal(BAD_LENGTH, str(error)) from None
         if message.acting_version < self._oldest_version:
             check_version(message.acting_version, self.hub.settings)
-        self._dialect.form(message.template_id).check(message)
+        if fault := self._dialect.checkers[message.template_id](message):
+            raise refusal_of(fault)
         return message
 
     def _administer(self, frame: bytes, gateway_in: int) -> None:

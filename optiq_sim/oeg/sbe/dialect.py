@@ -1,13 +1,13 @@
 """The features' tables, bound to a template and to the version in which a session is answered."""
 
 import pkgutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Final
 
-from optiq_codecs.sbe import Message, Schema, SchemaError, order_entry_schema
+from optiq_codecs.sbe import Checker, Fault, Schema, SchemaError, order_entry_schema
 from optiq_sim.engine.reasons import BAD_GROUP_COUNT, INVALID_VALUE, MISSING_FIELD
 from optiq_sim.engine.refusals import Refusal
 from optiq_sim.oeg.sbe import features
@@ -18,21 +18,24 @@ from optiq_sim.reference import ConfigError
 AT_MOST_ONE: Final = range(2)
 
 
-class Form:
-    """The checks that a message must pass before it is read."""
+class Checkers(dict[int, Checker]):
+    """What a message must pass before it is read, by template id. Each is compiled on its first use."""
 
-    def __init__(self, schema: Schema, name: str, reader: Reader | None = None) -> None:
-        counts = reader.group_counts if reader else {}
-        self._find_fault = schema.checker(name)
-        self._groups = [(each, counts.get(each, AT_MOST_ONE)) for each in schema.messages[name].used_groups]
+    def __init__(self, schema: Schema, readers: Mapping[int, Reader]) -> None:
+        self._schema = schema
+        self._readers = readers
 
-    def check(self, message: Message) -> None:
-        if fault := self._find_fault(message):
-            raise Refusal(MISSING_FIELD if fault.missing else INVALID_VALUE, str(fault))
-        for group, allowed in self._groups:
-            if (count := len(getattr(message, group))) not in allowed:
-                cause = f"{group} has {count} entries, not {allowed[0]} to {allowed[-1]}"
-                raise Refusal(BAD_GROUP_COUNT, cause)
+    def __missing__(self, template_id: int) -> Checker:
+        layout, reader = self._schema.by_id[template_id], self._readers.get(template_id)
+        counts = {**dict.fromkeys(layout.used_groups, AT_MOST_ONE), **(reader.group_counts if reader else {})}
+        known = {group: counts[group] for group in layout.used_groups}
+        self[template_id] = self._schema.checker(layout.name, known)
+        return self[template_id]
+
+
+def refusal_of(fault: Fault) -> Refusal:
+    reason = BAD_GROUP_COUNT if fault.entry_counts else MISSING_FIELD if fault.missing else INVALID_VALUE
+    return Refusal(reason, str(fault))
 
 
 class Dialect:
@@ -48,13 +51,7 @@ class Dialect:
             if name in translation.readers
         }
         self.template_ids = {reader.request_type: number for number, reader in self.readers.items()}
-        self._forms: dict[int, Form] = {}
-
-    def form(self, template_id: int) -> Form:
-        if template_id not in self._forms:
-            name = self.schema.by_id[template_id].name
-            self._forms[template_id] = Form(self.schema, name, self.readers.get(template_id))
-        return self._forms[template_id]
+        self.checkers = Checkers(schema, self.readers)
 
 
 @cache

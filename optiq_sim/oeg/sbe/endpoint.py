@@ -29,7 +29,9 @@ class SbeEndpoint(Endpoint):
 
     def deliver(self, event: Event, book_out: int, now: int) -> None:
         stamp = self._stamp
-        stamp.number, stamp.book_out, stamp.now = self.history.last + 1, book_out, now
+        stamp.number = self.history.last + 1
+        stamp.book_out = book_out
+        stamp.now = now
         # A session's version can be older than a message.
         if frame := self._writers[type(event)](event, stamp):
             self.record(frame)

@@ -26,28 +26,30 @@ ONE_FOR_EACH_SIDE: Final = ("FreeTextSection", "MiFIDShortcodes", "ClearingField
 
 
 def read_new_order(message: Message, session: SessionId) -> NewOrder:
+    # Every order comes this way, and keywords would double the cost of making one.
     order = NewOrder(
-        session=session,
-        firm=message.firmID,
-        client_order_id=message.clientOrderID,
-        symbol_index=message.symbolIndex,
-        emm=message.eMM,
-        execution_code=message.executionWithinFirmShortCode,
-        mifid=message.miFIDIndicators,
-        sending_time=message.sendingTime,
-        side=message.orderSide,
-        order_type=message.orderType,
-        time_in_force=message.timeInForce,
-        price=message.orderPx,
-        quantity=message.orderQty,
-        account_type=message.accountType,
-        trading_capacity=message.tradingCapacity,
-        lp_role=message.lPRole,
-        instructions=message.executionInstruction,
-        stp_id=message.sTPID,
+        session,
+        message.firmID,
+        message.clientOrderID,
+        message.symbolIndex,
+        message.eMM,
+        message.executionWithinFirmShortCode,
+        message.orderSide,
+        message.orderType,
+        message.timeInForce,
+        message.orderPx,
+        message.orderQty,
+        message.accountType,
+        message.tradingCapacity,
     )
+    order.mifid = message.miFIDIndicators
+    order.sending_time = message.sendingTime
+    order.lp_role = message.lPRole
+    order.instructions = message.executionInstruction
+    order.stp_id = message.sTPID
     if entries := message.MiFIDShortcodes:
-        _check_sides(message, "MiFIDShortcodes", len(entries))
+        if len(entries) > 1:
+            _check_sides(message, "MiFIDShortcodes", len(entries))
         codes = entries[0]
         order.investment_code = codes.investmentDecisionWFirmShortCode
         order.broker_code = codes.nonExecutingBrokerShortCode
@@ -118,7 +120,7 @@ def _clearing(message: Message) -> Clearing:
 
 
 def write_ack(event: Ack, stamp: Stamp) -> bytes:
-    # Every order comes this way, and a call with over 15 keywords costs twice as much.
+    # Every order comes this way, and keywords would double the cost of the call.
     terms, request = event.terms, event.request
     return stamp.encoders["Ack"](
         stamp.number,  # msgSeqNum
@@ -130,20 +132,20 @@ def write_ack(event: Ack, stamp: Stamp) -> bytes:
         stamp.book_out,  # bookOUTTime
         stamp.now,  # oEGINFromME
         stamp.now,  # oEGOUTToMember
-        clientOrderID=request and request.client_order_id,
-        origClientOrderID=None if request is terms else locating_id(request),
-        symbolIndex=terms.symbol_index,
-        eMM=terms.emm,
-        orderSide=terms.side,
-        ackType=event.ack_type,
-        ackPhase=event.phase,
-        orderID=event.order_id,
-        orderPriority=event.priority,
-        orderPx=terms.price,
-        orderQty=terms.quantity,
-        ackQualifiers=request and request.qualifiers,
-        orderTolerablePrice=event.tolerable_price,
-        MiFIDFields=stamp.mifid(terms),
+        request and request.client_order_id,  # clientOrderID
+        None if request is terms else locating_id(request),  # origClientOrderID
+        terms.symbol_index,  # symbolIndex
+        terms.emm,  # eMM
+        terms.side,  # orderSide
+        event.ack_type,  # ackType
+        event.phase,  # ackPhase
+        event.order_id,  # orderID
+        event.priority,  # orderPriority
+        terms.price,  # orderPx
+        terms.quantity,  # orderQty
+        request and request.qualifiers,  # ackQualifiers
+        event.tolerable_price,  # orderTolerablePrice
+        stamp.mifid(terms),  # MiFIDFields
     )
 
 

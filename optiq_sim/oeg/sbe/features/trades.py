@@ -11,7 +11,7 @@ FIRM_ID_SIZE: Final = 8
 
 
 def write_fill(event: Fill, stamp: Stamp) -> bytes:
-    # Every trade comes this way, and a call with over 15 keywords costs twice as much.
+    # Every trade comes this way, and keywords would double the cost of the call.
     terms, details = event.terms, event.details
     return stamp.encoders["Fill"](
         stamp.number,  # msgSeqNum
@@ -24,21 +24,21 @@ def write_fill(event: Fill, stamp: Stamp) -> bytes:
         terms.symbol_index,  # symbolIndex
         terms.emm,  # eMM
         terms.side,  # orderSide
-        tradeType=event.trade_type,
-        tradeQualifier=event.qualifier,
-        orderID=event.order_id,
-        lastTradedPx=event.price,
-        lastShares=event.quantity,
-        leavesQty=event.leaves,
-        executionID=event.execution_id,
-        executionPhase=event.phase,
-        lISTransactionID=details and details.lis_transaction_id,
-        eSCBMembership=details and details.central_bank,
-        tradeUniqueIdentifier=event.tvtic,
-        OptionalFieldsFill=details and _counterparty(details),
-        StrategyFields=event.legs and [_leg_entry(leg) for leg in event.legs],
-        MiFIDFields=stamp.mifid(terms),
-        OptionalFieldsDerivatives=details and _valuation(details),
+        event.trade_type,  # tradeType
+        event.qualifier,  # tradeQualifier
+        event.order_id,  # orderID
+        event.price,  # lastTradedPx
+        event.quantity,  # lastShares
+        event.leaves,  # leavesQty
+        event.execution_id,  # executionID
+        event.phase,  # executionPhase
+        details and details.lis_transaction_id,  # lISTransactionID
+        details and details.central_bank,  # eSCBMembership
+        event.tvtic,  # tradeUniqueIdentifier
+        details and _counterparty(details),  # OptionalFieldsFill
+        event.legs and [_leg_entry(leg) for leg in event.legs],  # StrategyFields
+        stamp.mifid(terms),  # MiFIDFields
+        details and _valuation(details),  # OptionalFieldsDerivatives
     )
 
 
