@@ -102,7 +102,7 @@ async def test_each_operation_reaches_its_route(optiq, ctl, fce):
 async def test_a_mistake_is_one_line(ctl):
     for line, cause in {
         "book NOPE": "no product 'NOPE'",
-        "book FCE/99": "FCE has 6",
+        "book FCE/99": "FCE has 4",
         "phase FCE lunch": "phase: Input should be",
         "advance soon": "not a duration",
         "advance": "either a duration or --to",

@@ -23,7 +23,7 @@ def spread(desk, near=0, far=1):
 
 
 def test_a_contract_has_a_limit_of_active_strategies():
-    desk = Desk("FCE", "[contracts.FCE.strategies]\nmax_strategies = 3")
+    desk = Desk("FCE", "[contracts.FCE.strategies]\nmax_strategies = 3\nmorning_spreads = [[1, 2], [2, 3]]")
     third = spread(desk, 0, 2)
 
     refusal = desk.refusal("E", leg(1, desk.instruments[0]), leg(-1, desk.instruments[3]))
@@ -37,7 +37,8 @@ def test_a_contract_has_a_limit_of_active_strategies():
 @pytest.mark.parametrize("product", ["FCE", "EBM"])
 @pytest.mark.parametrize("timetable", [False, True])
 def test_a_strategy_expires_with_its_nearest_leg_and_the_morning_spreads_roll(product, timetable):
-    desk = Desk(product, timetable=timetable)
+    config = f"[contracts.{product}.strategies]\nmorning_spreads = [[1, 2], [2, 3]]"
+    desk = Desk(product, config, timetable=timetable)
     desk.wait(3 * 3600)
     front, second, third = desk.instruments[:3]
     expiring, lasting = spread(desk), spread(desk, 1, 2)

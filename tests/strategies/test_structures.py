@@ -132,8 +132,8 @@ def test_what_a_leg_says_of_its_instrument_must_be_true(options, description):
 
 
 def test_legs_are_outrights_of_the_contract():
-    desk = Desk("FCE")
-    near, far, _, _, spread, _ = desk.instruments
+    desk = Desk("FCE", "[contracts.FCE.strategies]\nmorning_spreads = [[1, 2]]")
+    near, far, _, _, spread = desk.instruments
     milan = desk.inspector.instruments(desk.reference.products["FIB"].symbol_index)[1].instrument
 
     for stranger in (leg(-1, spread), leg(-1, milan), LegTerms(7, 2, 1)):

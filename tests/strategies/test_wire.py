@@ -68,7 +68,7 @@ async def test_a_contracts_standing_data_has_its_implied_model_and_codes(optiq):
         *("Butterfly", "CalendarSpread", "Strip", "Pack", "Condor", "Bundle")
     }
     morning = [
-        each for each in named(messages, "StrategyStandingData") if each.contractSymbolIndex == 10_000_000
+        each for each in named(messages, "StrategyStandingData") if each.contractSymbolIndex == 11_000_000
     ]
     assert [each.strategyCode for each in morning] == ["E", "E"]
 
