@@ -191,6 +191,7 @@ class StandingData(Publisher):
     def _send_contract(self, day: date, **fields: Any) -> None:
         frame = self._encode_contract(
             rebroadcastIndicator=0,
+            mIFIDIILiquidFlag=0,
             optiqSegment=self.out.segment.number,
             contractEventDate=wire_date(day),
             **fields,
