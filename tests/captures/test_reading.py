@@ -183,7 +183,7 @@ def test_each_block_of_a_dump_and_a_raw_file():
         (pcap([udp(packet())])[:-1], "byte 24: the file ends inside this record"),
         (pcap([]) + b"\xff" * 16, "byte 24: the record's length is impossible"),
         (pcapng([udp(packet())])[:-1] + b"\x01", "two lengths differ"),
-        (gzip.compress(pcap([udp(packet())]))[:-9], "gzip"),
+        (gzip.compress(pcap([udp(packet())]), mtime=0)[:-9], "gzip"),
         (b"0a 00\n0a 0", "line 2: the hex digits are odd"),
         (b"Dear support", "line 1: 'r' is not a hex digit"),
         (b"0000  0a 00\n0010  0a 00", "line 2: the offset should be 2"),

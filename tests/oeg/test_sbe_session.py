@@ -131,15 +131,15 @@ def test_long_replay_waits_for_the_socket_and_live_traffic_waits_for_the_replay(
 
 
 def test_client_that_stops_reading_is_cut_off_and_recovers_by_replay(bench, monkeypatch):
-    monkeypatch.setattr(connection, "UNREAD_BYTES_MAX", 1000)
+    monkeypatch.setattr(connection, "UNREAD_BYTES_MAX", 2000)
     peer = bench.log_on()
     peer.room = 0
-    for _ in range(8):
+    for _ in range(14):
         peer.connection.receive(order(), bench.wall_ns)
         bench.settle()
     assert peer.aborted
     assert isinstance(bench.requests[-1][1], SessionLost)
-    assert numbers(bench.log_on().replayed) == list(range(1, 9))
+    assert numbers(bench.log_on().replayed) == list(range(1, 15))
 
 
 def test_idle_exchange_sends_heartbeats(bench):

@@ -28,9 +28,7 @@ class Settlement:
         self.executions = executions
         self.listing = listing
         self.reference_prices = reference_prices
-        market.handle(
-            SettleContract, lambda request: self.settle(market.product(request.contract), again=True)
-        )
+        market.handle(SettleContract, self._settle_now)
         market.handle(SetSettlementPrice, self._set_price)
         market.day_stages.on_start.append(self._schedule)
 
@@ -40,6 +38,12 @@ class Settlement:
             due = market.instant(product.contract.settles_at)
             if market.timetable or due > market.now:
                 market.timers.at(due, partial(self.settle, product))
+
+    def _settle_now(self, request: SettleContract) -> None:
+        product = self.market.product(request.contract)
+        if not self.market.segment.derivatives:
+            raise ImpossibleOperation("a warrant has no settlement price")
+        self.settle(product, again=True)
 
     def settle(self, product: Product, again: bool = False) -> None:
         """Settles the outrights that have no price yet today or, again, all of them."""
@@ -73,8 +77,8 @@ class Settlement:
 
     def _set_price(self, request: SetSettlementPrice) -> None:
         book = self.market.book(request.symbol_index)
-        if book.instrument.legs:
-            raise ImpossibleOperation("a strategy has no settlement price")
+        if book.instrument.legs or not self.market.segment.derivatives:
+            raise ImpossibleOperation(f"a {book.instrument.kind} has no settlement price")
         check_operator_price(book, request.price)
         self._publish_settlement(book, request.price)
 

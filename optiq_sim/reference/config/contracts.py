@@ -253,7 +253,7 @@ class ContractConfig(Table):
             feature = getattr(self, name)
             with blame(name):
                 resolved[name] = feature.resolve(scope) if feature else None
-        if self.strategies and self.strategies.between:
+        if self.strategies and self.strategies.between and scope.kind is ContractKind.FUTURE:
             resolved["expiries"] = None  # an inter-contract strategy has no outrights of its own
         return resolved
 
