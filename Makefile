@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint format bench fuzz clean
+.PHONY: run test lint format bench fuzz soak clean
 
 run: .venv/installed
 	$(BIN)/optiq-sim serve --bots
@@ -24,6 +24,9 @@ bench: .venv/installed
 
 fuzz: .venv/installed-dev
 	$(BIN)/python -m tests.fuzz
+
+soak: .venv/installed-dev
+	$(BIN)/python -m tests.soak --kills 200
 
 clean:
 	rm -rf .venv build dist *.egg-info

@@ -15,6 +15,7 @@ from benchmarks import (
     ratios,
     scale,
     startup,
+    store,
     strategies,
     warrants,
 )
@@ -28,6 +29,7 @@ CASES: dict[str, Case] = {
     "fix": orders.fix,
     "sim": strategies.sim,
     "quoting": quoting.measure,
+    "store": store.measure,
     "warrants": warrants.measure,
     "startup": startup.measure,
     "days": days.measure,

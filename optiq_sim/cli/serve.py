@@ -56,6 +56,9 @@ def serve(
         str | None, Option(metavar="HOST", help="Send each channel to HOST in place of multicast.")
     ] = None,
     record: Annotated[Path | None, Option(metavar="FILE", help="Write all traffic as a pcap.")] = None,
+    state_dir: Annotated[
+        Path | None, Option(metavar="DIR", help="Keep the state there, and take it up again at a restart.")
+    ] = None,
     host: Annotated[
         str | None, Option(metavar="ADDRESS", help="What every listener binds, in place of 127.0.0.1.")
     ] = None,
@@ -88,6 +91,7 @@ def serve(
         bots=bots,
         mdg_unicast=mdg_unicast,
         record=record,
+        state_dir=state_dir,
         supervised=supervised,
     )
 
@@ -110,6 +114,7 @@ def serve(
             control = Front(exchange, port=control_port, token=token, allowed_hosts=allow_host or ())
         else:
             exchange = Exchange(options)
+            exchange.on_halt = stop.set
             control = ControlServer(exchange, port=control_port, token=token, allowed_hosts=allow_host or ())
         async with exchange, control:
             process.tune_garbage_collector()
@@ -119,6 +124,8 @@ def serve(
                 else:
                     _announce(control.endpoints, log_format)
                 await stop.wait()
+        if isinstance(exchange, Exchange) and exchange.failure is not None:
+            raise StartupError(exchange.failure)
 
     # Start-up makes little garbage, and looking for it takes a good part of the time.
     gc.disable()

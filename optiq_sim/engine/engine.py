@@ -49,7 +49,7 @@ class Engine:
         self.market_making = MarketMaking(self.rules)
         self.warrants = Warrants(self.rules)
         self.risk_guard = RiskGuard(self.rules)
-        Failover(self.wholesales)
+        self.failover = Failover(self.wholesales)
         self.inspector = Inspector(self.rules)
         market.handle(Tick, lambda _: None)
         market.handle(ForceReject, self._force_reject)

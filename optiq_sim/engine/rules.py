@@ -68,6 +68,6 @@ class Rules:
 
         self.new_listings = NewListings(market, self.listing)
         self.kill_switches = KillSwitches(market)
-        Interruptions(market, self.transitions, timetable, self.underlyings)
+        self.interruptions = Interruptions(market, self.transitions, timetable, self.underlyings)
         Conditions(market, self.status, self.collars, self.static_collars)
         Cancellations(market, self.executions)

@@ -1,6 +1,6 @@
 """The feed of every segment that one process serves."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 
 from optiq_sim.engine.events import Event
@@ -37,6 +37,13 @@ class Feed:
         self.flush()
         for feed in self._feeds.values():
             feed.start_day(day)
+
+    def resume_day(self, day: date, restart_counts: Mapping[str, int]) -> None:
+        for segment, feed in self._feeds.items():
+            feed.start_day(day, restart_counts[segment.name] + 1)
+
+    def restart_counts(self) -> dict[str, int]:
+        return {segment.name: feed.restart_count for segment, feed in self._feeds.items()}
 
     def end_day(self) -> None:
         for feed in self._feeds.values():

@@ -45,8 +45,10 @@ class SegmentFeed:
         self._symbols: defaultdict[int, list[int]] = defaultdict(list)  # by contract
         self._renumber(0, intraday=False)
 
-    def start_day(self, day: date) -> None:
+    def start_day(self, day: date, restart_count: int = 0) -> None:
+        """With a restart count, it takes up a day that an earlier process began."""
         self.reset()
+        self._renumber(restart_count, intraday=restart_count > 0)
         self._day = day
         self._publishers = [publisher(self.out) for publisher in PUBLISHERS]
         self._handlers = {ContractListed: self._on_contract, InstrumentListed: self._on_instrument}
@@ -63,7 +65,7 @@ class SegmentFeed:
 
     def restart(self) -> None:
         self.flush()
-        self._renumber(self._restart_count + 1, intraday=True)
+        self._renumber(self.restart_count + 1, intraday=True)
         self._beat()
 
     def publish(self, events: Sequence[Event], book_out: int) -> None:
@@ -113,7 +115,7 @@ class SegmentFeed:
                 self._snapshot_at = wall_ns + self._snapshot_ns
 
     def _renumber(self, restart_count: int, *, intraday: bool) -> None:
-        self._restart_count = restart_count
+        self.restart_count = restart_count
         self._beat_at = self._snapshot_at = None
         self.out.number = 0
         for outlet in self.out.outlets.values():
@@ -126,7 +128,7 @@ class SegmentFeed:
         now, number, encoder = self._now(), self.out.number, self.out.wire.schema.encoder
         if self._ended_at is not None:
             frame = encoder("EndOfDay")(mDSeqNum=number, sessionTradingDay=wire_date(self._day))
-        elif number or self._restart_count:
+        elif number or self.restart_count:
             frame = encoder("HealthStatus")(mDSeqNum=number, eventTime=now)
         else:
             frame = encoder("StartOfDay")(mDSeqNum=0, sessionTradingDay=wire_date(self._day))

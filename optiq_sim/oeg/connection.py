@@ -64,6 +64,7 @@ class Connection(ABC):
         self._held: deque[bytes | Iterator[bytes]] = deque()  # replays, and what came after them
         self._held_bytes = 0
         self._writable = True
+        self._postponed = False  # what is held waits for the hub's flush
 
     # What each protocol supplies.
 
@@ -125,7 +126,7 @@ class Connection(ABC):
         self._end(cause)
         self._unflushed.clear()
         self._held.clear()
-        self._writable = False
+        self._writable = self._postponed = False
         self.hub.connections.pop(self, None)
         self.hub.newcomers.pop(self, None)
         self._transport.abort()
@@ -157,6 +158,8 @@ class Connection(ABC):
     def resume_writing(self) -> None:
         self._writable = True
         self.guard(self._drain)
+        if self._postponed:
+            self.hub.flush()
 
     def on_timer(self, wall_ns: int) -> None:
         if self.closed:
@@ -173,12 +176,14 @@ class Connection(ABC):
     def flush(self) -> None:
         if self.closed:
             self._unflushed.clear()
+            if self._postponed:
+                self._drain()
             return
         self.sent_at_ns = self.hub.wall_ns
         backlog_bytes = self._held_bytes + self._transport.get_write_buffer_size()
         if backlog_bytes > UNREAD_BYTES_MAX:
             self.abort(f"the client left {backlog_bytes} bytes unread")
-        elif self._held:
+        elif self._held or self.hub.holding:
             self._hold_unflushed()
             self._drain()
         elif self._unflushed:
@@ -192,7 +197,10 @@ class Connection(ABC):
             self._held_bytes += len(data)
 
     def _drain(self) -> None:
-        held = self._held
+        held, self._postponed = self._held, self.hub.holding
+        if self._postponed:
+            self.hub.unflushed.append(self)
+            return
         while held and self._writable:
             if isinstance(held[0], bytes):
                 self._held_bytes -= len(held[0])

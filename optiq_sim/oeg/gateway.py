@@ -17,6 +17,7 @@ from optiq_sim.oeg.drop_copy.journal import Copied
 from optiq_sim.oeg.fix import FixConnection
 from optiq_sim.oeg.fix.trading import FixEndpoint
 from optiq_sim.oeg.hub import Hub, LogonBar
+from optiq_sim.oeg.memory import Memory
 from optiq_sim.oeg.router import Router
 from optiq_sim.oeg.sbe import SbeConnection, SbeEndpoint, dialect
 from optiq_sim.oeg.session import Session, SessionView
@@ -44,6 +45,7 @@ class Gateway:
         self._hub = Hub(reference, segments, Router(self._hand_over, market_now), market_now, SbeEndpoint)
         self.watchers = self._hub.watchers
         self._drop_copy = DropCopy(self._hub)
+        self.memory = Memory(self._hub, self._drop_copy)
         self._protocols: dict[str, Callable[[Hub, Transport, int], Connection]] = {
             "sbe": SbeConnection,
             "fix": FixConnection,
@@ -114,6 +116,10 @@ class Gateway:
             watcher.see_new_day()
         self._hub.in_service = True
 
+    def resume_day(self) -> None:
+        """For sessions that were restored."""
+        self._hub.in_service = True
+
     def end_day(self) -> None:
         self._hub.in_service = False
         for connection in list(self._hub.connections):
@@ -175,6 +181,7 @@ class Gateway:
         self._hub.enabled[self._access(access).id] = enabled
         if not enabled:
             self.log_out(access)
+        self.flush()
 
     def inject_logon_bars(self, bar_for: Callable[[int], LogonBar | None]) -> None:
         """`bar_for` gets the access id of each Logon that nothing else bars, and may refuse it."""

@@ -7,7 +7,6 @@ from enum import Enum
 from optiq_sim.engine.refusals import Reason, Refusal
 from optiq_sim.engine.requests import SessionId
 from optiq_sim.oeg.connection import Connection
-from optiq_sim.oeg.history import History, SpillingHistory
 from optiq_sim.oeg.router import Router
 from optiq_sim.oeg.session import Endpoint, Session
 from optiq_sim.oeg.watcher import Watcher
@@ -40,7 +39,8 @@ class Hub:
         self.router = router
         self.market_now = market_now
         self.default_endpoint = default_endpoint
-        self.new_history: Callable[[str], History] = lambda _name: SpillingHistory()
+        self.holding = False  # output waits for the next flush, as what it tells of may not be stored yet
+        self._commit: Callable[[], bool] | None = None
         self.injected_bar: Callable[[int], LogonBar | None] = lambda _access: None
         self.refusal_observers: list[Callable[[str, str], None]] = []
         self.watchers: list[Watcher] = []
@@ -100,10 +100,15 @@ class Hub:
         for watcher in self.watchers:
             watcher.see_lapse(source, cause, text)
 
+    def hold_output_for(self, commit: Callable[[], bool]) -> None:
+        """From now on nothing is written until `commit` has said that everything is stored."""
+        self._commit, self.holding = commit, True
+
     def flush(self) -> None:
         """One write for each connection, then one batch for each partition."""
-        if self.unflushed:
-            connections, self.unflushed = self.unflushed, []
+        if (self._commit is None or self._commit()) and self.unflushed:
+            connections, self.unflushed, self.holding = self.unflushed, [], False
             for connection in connections:
                 connection.guard(connection.flush)
+            self.holding = self._commit is not None
         self.router.flush()

@@ -21,6 +21,10 @@ class Router:
         self._waiting: dict[int, _Waiting] = {}
         self._numbers = count(1)
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._batches
+
     def add(self, partition: int, request: Request) -> None:
         try:
             self._batches[partition].append(request)

@@ -9,6 +9,7 @@ from optiq_sim.engine.events import Event
 from optiq_sim.engine.recovery.requests import AssignInstruments
 from optiq_sim.engine.requests import SessionId, SessionLost
 from optiq_sim.oeg.connection import Connection
+from optiq_sim.oeg.history import History, SpillingHistory
 from optiq_sim.oeg.throttle import TokenBucket
 from optiq_sim.reference.members import Access
 
@@ -37,7 +38,7 @@ class Endpoint(ABC):
 
     def __init__(self, session: "Session") -> None:
         self.session = session
-        self.history = session.hub.new_history(f"{self.protocol}-{session.id.access}-{session.id.partition}")
+        self.history: History = SpillingHistory()
         self.last_received = 0
 
     def skip(self, numbers: int) -> None:
@@ -64,16 +65,16 @@ class Session:
         if rate:
             self.throttle = TokenBucket(rate, ceil(rate * hub.settings.throttle_bucket_seconds), hub.wall_ns)
         self._awaits_instruments = hub.settings.synchronization_list_at_logon
-        self._endpoints: list[Endpoint] = []
+        self.endpoints: list[Endpoint] = []
         # Where reports go.
         self.endpoint: Endpoint = self.endpoint_of(hub.last_protocols.get(self.id, hub.default_endpoint))
 
     def endpoint_of(self, kind: type[EndpointT]) -> EndpointT:
-        for known in self._endpoints:
+        for known in self.endpoints:
             if isinstance(known, kind):
                 return known
         endpoint = kind(self)
-        self._endpoints.append(endpoint)
+        self.endpoints.append(endpoint)
         return endpoint
 
     def attach(self, connection: Connection, endpoint: Endpoint) -> None:
@@ -87,7 +88,7 @@ class Session:
                 self.hub.router.add(partition, AssignInstruments(self.id))
 
     def drop_history(self) -> None:
-        for endpoint in self._endpoints:
+        for endpoint in self.endpoints:
             endpoint.history.close()
 
     def view(self) -> SessionView:

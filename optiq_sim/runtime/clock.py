@@ -32,6 +32,9 @@ class Clock(Protocol):
     def jump_to(self, time: int) -> None:
         """Moves ahead. A time that has passed changes nothing."""
 
+    def resume_at(self, time: int) -> None:
+        """Goes to where an earlier process left it, even if that is behind."""
+
     def reset(self) -> None: ...
 
 
@@ -48,6 +51,9 @@ class ManualClock:
 
     def jump_to(self, time: int) -> None:
         self._now = max(self._now, time)
+
+    def resume_at(self, time: int) -> None:
+        self._now = time
 
     def reset(self) -> None:
         self._now = self._start
@@ -71,8 +77,11 @@ class RealtimeClock:
 
     def jump_to(self, time: int) -> None:
         if time > self.now():
-            self._offset = time - time_ns()
-            self._latest = time
+            self.resume_at(time)
+
+    def resume_at(self, time: int) -> None:
+        self._offset = time - time_ns()
+        self._latest = time
 
     def reset(self) -> None:
         self._offset = 0 if self._start is None else self._start - time_ns()

@@ -2,10 +2,11 @@
 
 import asyncio
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import AsyncExitStack, ExitStack
 from dataclasses import replace
 from datetime import date
+from pathlib import Path
 from time import monotonic_ns
 from typing import TYPE_CHECKING, Any, Final, Self
 
@@ -35,6 +36,7 @@ from optiq_sim.runtime.trading_days import TradingDays
 
 if TYPE_CHECKING:
     from optiq_sim.bots import Bots
+    from optiq_sim.runtime.keeper import Keeper
 
 log = logging.getLogger(__name__)
 
@@ -54,6 +56,9 @@ class Exchange:
         self.clock = _clock(options, self.reference)
         self.faults = Faults(options.seed)
         self.tap = Tap()
+        self.keeper: Keeper | None = None
+        self.failure: str | None = None  # why it has halted
+        self.on_halt: Callable[[], object] = lambda: None
         self.pauses = 0
         self._paused = False
         self._bots: Bots | None = None
@@ -117,6 +122,9 @@ class Exchange:
     async def __aenter__(self) -> Self:
         reference, segments, ephemeral = self.reference, self.segments, self.options.ephemeral_ports
         async with AsyncExitStack() as stack:
+            if self.options.state_dir is not None:
+                self.keeper = _keeper(self, self.options.state_dir)
+                stack.callback(self.keeper.close)
             # It ends after the sockets and begins after them too, so a failed start replaces no file.
             recorder = stack.enter_context(ExitStack())
             self._datagrams = Datagrams(
@@ -141,7 +149,11 @@ class Exchange:
             if self.options.record is not None:
                 recorder.enter_context(recording(self.tap, self.options.record))
             stack.callback(self.timeline.stop)
-            self._begin()
+            if self.keeper is None or not self.keeper.begin():
+                self._begin()
+            self._start_bots()
+            if self.failure is not None:
+                raise StartupError(self.failure)
             self._tasks = [asyncio.create_task(each.run()) for each in self.partitions.values()]
             self._tasks.append(asyncio.create_task(self._keep_house()))
             self._stack = stack.pop_all()
@@ -152,7 +164,8 @@ class Exchange:
             for task in self._tasks:
                 task.cancel()
             await asyncio.wait(self._tasks)
-            self.drain()
+            if self.failure is None:
+                self._drain()
 
     def submit(self, partition: int, batch: list[Request]) -> None:
         """Queues requests, whose outcome goes out as events."""
@@ -161,9 +174,22 @@ class Exchange:
         self.partitions[partition].submit(self.faults.screen(batch) if self.faults.active else batch)
 
     def drain(self) -> None:
-        """Handles every queued request now."""
+        """Handles every queued request now. Raises ImpossibleOperation if the exchange has halted."""
+        self._drain()
+        if self.failure is not None:
+            raise ImpossibleOperation(f"the exchange has halted: {self.failure}")
+
+    def _drain(self) -> None:
         for partition in self.partitions.values():
             partition.drain()
+
+    def halt(self, cause: str) -> None:
+        """For good. What could not be stored is never sent."""
+        log.error("The exchange halts: %s", cause)
+        self.failure = cause
+        self.timeline.stop()
+        self.gateway.reset()
+        self.on_halt()
 
     def operate(self, partition: int, operation: Operation) -> object:
         """Runs an operation behind what is queued, and sends its effects. Raises ImpossibleOperation."""
@@ -172,6 +198,8 @@ class Exchange:
             return self.partitions[partition].operate(operation)
         finally:
             self.outlets.flush()
+            if self.failure is not None:
+                self.drain()
 
     async def reset(self) -> None:
         """Back to the state at start-up, on the same ports."""
@@ -185,13 +213,20 @@ class Exchange:
             self.clock.reset()
             day = self.days.first_day(self.clock.now())
             for partition in self.partitions.values():
-                partition.restart(self._engine(partition.id, day))
+                partition.restart(self.new_engine(partition.id, day))
+            self.standbys.reset()
+            if self.keeper is not None:
+                self.keeper.start_afresh()
             log.info("The exchange was reset")
             self._begin()
+            self._start_bots()
 
     def _begin(self) -> None:
         self.days.restart(self.clock.now())
         self.timeline.start()
+        self.outlets.flush()
+
+    def _start_bots(self) -> None:
         if self.options.bots:
             try:
                 self.switch_bots(dict.fromkeys(self.reference.settings.bots.run, True))
@@ -202,19 +237,20 @@ class Exchange:
         return Partition(
             id,
             segment,
-            self._engine(id, day),
+            self.new_engine(id, day),
             clock=self.clock,
             outlets=self.outlets,
             on_timer_moved=self.timeline.watch,
             on_pressure_changed=self._follow_pressure,
         )
 
-    def _engine(self, partition: int, day: date) -> Engine:
+    def new_engine(self, partition: int, day: date) -> Engine:
         timetable = self.options.schedule == Schedule.TIMETABLE
         return Engine(self.reference, partition, day, timetable=timetable, seed=self.options.seed)
 
     def _send(self, channel: Channel, packet: bytes) -> None:
-        self._datagrams.send(channel, packet)
+        if self.failure is None:
+            self._datagrams.send(channel, packet)
 
     def _follow_pressure(self) -> None:
         """Any session may send to any partition of its segment, so one full queue pauses all reading."""
@@ -231,6 +267,13 @@ class Exchange:
         while True:
             self.outlets.on_timer(monotonic_ns())
             await asyncio.sleep(HOUSEKEEPING_SECONDS)
+
+
+def _keeper(exchange: Exchange, folder: Path) -> "Keeper":
+    # Imported here, so that an exchange that keeps nothing does not wait for SQLite.
+    from optiq_sim.runtime.keeper import Keeper
+
+    return Keeper(exchange, folder)
 
 
 def load_reference(options: Options) -> Reference:

@@ -32,6 +32,7 @@ class Options:
     bots: bool = False
     mdg_unicast: str | None = None
     record: Path | None = None
+    state_dir: Path | None = None
     supervised: bool = False  # hidden: this is one segment's process under `--processes`
 
     def arguments(self) -> Iterator[str]:

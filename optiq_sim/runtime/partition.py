@@ -80,14 +80,18 @@ class Partition:
         if not self._batches:
             return
         started_ns = perf_counter_ns()
+        self.work_off()
+        self._outlets.flush()
+        self.busy_ns += perf_counter_ns() - started_ns
+
+    def work_off(self) -> None:
+        """The same, but leaves the flush to the caller."""
         for _ in range(len(self._batches)):
             batch = self._batches.popleft()
             self.queued -= len(batch)
             self.handle(batch)
         if self.full:
             self._set_full(self.queued >= QUEUE_LIMIT)
-        self._outlets.flush()
-        self.busy_ns += perf_counter_ns() - started_ns
 
     def handle(self, batch: list[Request]) -> None:
         """Publishes the batch's events, but leaves the flush to the caller."""

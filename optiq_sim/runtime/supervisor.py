@@ -114,6 +114,8 @@ def _options_of(segment: str, options: Options) -> Options:
         if not record.name or (record.exists() and not record.is_file()):
             raise StartupError(f"--record: {record} must name a plain file, as each segment gets its own")
         options = replace(options, record=record.with_stem(f"{record.stem}-{segment}"))
+    if options.state_dir is not None:
+        options = replace(options, state_dir=options.state_dir / segment)
     return replace(options, segments=[segment], supervised=True)
 
 

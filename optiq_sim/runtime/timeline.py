@@ -106,6 +106,7 @@ class Timeline:
             # Sockets are served on the way, so that heartbeats go on and listeners keep up with the feed.
             await asyncio.sleep(0)
         self._step_to(target)
+        self._outlets.flush()  # the new time is stored, even if nothing happened on the way
 
     def _step_to(self, time: int) -> None:
         for partition in self._partitions:

@@ -54,6 +54,12 @@ class TradingDays:
         self.today = None
         self._await_start(self.first_day(now))
 
+    def resume(self, day: date, now: int) -> None:
+        """Takes up a day that an earlier process began. If that day is past, only one night is run."""
+        self._open(day)
+        if (coming := self.first_day(now)) > day:
+            self._turn = partial(self._end, coming)
+
     def turn(self) -> None:
         self._turn()
 
@@ -76,8 +82,7 @@ class TradingDays:
         """Nobody is disconnected, and no sequence number restarts."""
         log.info("Trading day %s rolls into %s", self.today, day)
         self._open(day)
-        self._tell_partitions(EndDay())
-        self._tell_partitions(StartDay(day))
+        self._tell_partitions(EndDay(), StartDay(day))
 
     def _open(self, day: date) -> None:
         # The next turn is planned first, so that a fault in this one cannot make it repeat for ever.
@@ -100,7 +105,8 @@ class TradingDays:
         self.next_turn = self._calendar.instant(day, at)
         self._turn = turn
 
-    def _tell_partitions(self, request: StartDay | EndDay) -> None:
-        for partition in self._partitions:
-            partition.handle([request])
+    def _tell_partitions(self, *requests: StartDay | EndDay) -> None:
+        for request in requests:
+            for partition in self._partitions:
+                partition.handle([request])
         self._outlets.flush()

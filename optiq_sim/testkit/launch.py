@@ -34,6 +34,7 @@ def _options(cleanup: ExitStack | AsyncExitStack, given: dict[str, Any]) -> Opti
     readers: dict[str, Callable[[str], object]] = {
         "config": Path,
         "record": Path,
+        "state_dir": Path,
         "clock": ClockMode,
         "schedule": Schedule,
         "start": datetime.fromisoformat,

@@ -183,3 +183,30 @@ async def test_a_bad_call_drops_nobody(optiq, path, body, status):
     assert refused.value.status == status
     assert await a.sync() == []
     assert a.connected
+
+
+async def test_a_stalled_standby_voids_what_came_after(optiq, protocol):
+    feed, fce = await optiq.feed("IDD"), await optiq.instrument("FCE")
+    a, b = await optiq.member(protocol=protocol), await optiq.member("00001002")
+    kept = await a.buy(fce, 9, 7500, persist=True)
+    await b.sell(fce, 1, 7500)
+    await optiq.control.post("/v1/partitions/110/stall-standby")
+    await b.sell(fce, 2, 7500)
+    await a.cancel(kept)
+    void = await a.buy(fce, 4, 7499, persist=True)
+    stands, lost = [report for report in await a.sync() if isinstance(report, Fill)]
+    feed.drain()
+
+    await optiq.control.post(FAILOVER)
+    await come_back(a, b)
+
+    (synchronized,) = await a.sync()
+    assert stands.time_ns <= synchronized.last_book_in < lost.time_ns
+    assert [each.mifidQuantity for each in feed.drain() if each.message_name == "FullTradeInformation"] == [
+        "1"
+    ]
+    assert [level.quantity for level in feed.book(fce.symbol_index).bids] == [8]
+    assert (await optiq.instrument("FCE")).details["volume"] == 1
+    assert (await b.sell(fce, 8, 7500)).order_id > void.order_id
+    (fill,) = await a.sync()
+    assert (fill.order_id, fill.leaves, fill.execution_id) == (kept.order_id, 0, lost.execution_id + 1)

@@ -23,3 +23,10 @@ def failover(
     operator = operator_of(context)
     books = clear_all or [operator.target(each) for each in clear or ()]
     operator.show(operator.post(f"partitions/{partition}/failover", clear_books=books))
+
+
+@app.command(rich_help_panel=PANEL)
+def stall_standby(context: Context, partition: PartitionId) -> None:
+    """Make the next failover lose all that happens from now on."""
+    operator = operator_of(context)
+    operator.show(operator.post(f"partitions/{partition}/stall-standby"))

@@ -23,5 +23,12 @@ class Synchronization(BaseModel):
 async def fail_over(exchange: Served, partition: Id, body: FailoverOrder | None = None) -> Synchronization:
     """The standby takes over: sessions drop, orders that do not persist go, and the feed restarts."""
     wanted = body.clear_books if body else False
-    failure = exchange.standbys.fail_over(partition, None if wanted is True else wanted or ())
-    return Synchronization(resynchronization_id=partition, last_book_in_time=failure.last_book_in)
+    last_book_in = exchange.standbys.fail_over(partition, None if wanted is True else wanted or ())
+    return Synchronization(resynchronization_id=partition, last_book_in_time=last_book_in)
+
+
+@router.post("/{partition}/stall-standby")
+async def stall_standby(exchange: Served, partition: Id) -> Synchronization:
+    """The standby learns nothing more today, so the next failover voids all that happens from now on."""
+    last_book_in = exchange.standbys.stall(partition)
+    return Synchronization(resynchronization_id=partition, last_book_in_time=last_book_in)

@@ -33,7 +33,7 @@ class Commands:
         self.admission = rules.admission
         self.status = rules.status
         self.underlyings = rules.underlyings
-        self._on_hold: dict[HybridBook, None] = {}  # knock-ins that wait for the underlying to trade again
+        self.on_hold: dict[HybridBook, None] = {}  # knock-ins that wait for the underlying to trade again
         self._steps: dict[int, tuple[Step, Step]] = {  # the check, and then the act
             ProviderAction.KNOCK_IN: (_check_knock_in_by_issuer, self._knock_in_by_issuer),
             ProviderAction.KNOCK_OUT: (
@@ -53,11 +53,16 @@ class Commands:
     def start_day(self, listed: Book) -> None:
         """Only payment after knock-out is one-sided for more than a day."""
         book = hybrid(listed)
-        if book.pako_started and book.pako_until and self.market.day <= book.pako_until:
-            book.ticks = _pako_ticks(book)
-        else:
+        if not self.follow_pako(book):
             book.trading_side = TradingSide.BOTH
         book.hold = due_hold(book)
+
+    def follow_pako(self, book: HybridBook) -> bool:
+        """Gives the book the ticks of payment after knock-out, if that runs today."""
+        runs = book.pako_started and book.pako_until is not None and self.market.day <= book.pako_until
+        if runs:
+            book.ticks = _pako_ticks(book)
+        return runs
 
     def _command(self, request: ProviderCommand) -> None:
         market = self.market
@@ -99,16 +104,16 @@ class Commands:
 
     def _knock_in_by_issuer(self, book: HybridBook) -> None:
         if self.underlyings.of(book.product).suspended:
-            self._on_hold[book] = None
+            self.on_hold[book] = None
         else:
             self._knock_in(book, StatusReason.KNOCK_IN_BY_ISSUER)
 
     def _release_knock_ins(self, _: UnderlyingMarket) -> None:
-        for book in [*self._on_hold]:
+        for book in [*self.on_hold]:
             self._knock_in_by_issuer(book)
 
     def _knock_in(self, book: HybridBook, reason: StatusReason) -> None:
-        self._on_hold.pop(book, None)
+        self.on_hold.pop(book, None)
         inactive = book.hold == INACTIVE[book.life]
         book.life, book.pako_until, book.knocking_in = Life.ACTIVE, None, True
         self.status.change_instrument(book, None if inactive else book.hold, reason=reason)
@@ -140,7 +145,7 @@ class Commands:
             raise Refusal(reasons.PAKO_TOO_LATE, f"the last day on which to start it was {book.pako_until}")
 
     def _start_pako(self, book: HybridBook) -> None:
-        self._on_hold.pop(book, None)
+        self.on_hold.pop(book, None)
         book.pako_started, book.pako_until = True, self._last_pako_day(book)
         book.ticks = _pako_ticks(book)
         self._trade_on(TradingSide.PAKO, book)

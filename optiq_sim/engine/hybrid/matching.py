@@ -24,7 +24,7 @@ class CashMatcher(ContinuousMatcher):
     def enter(self, order: Order) -> None:
         book = order.book
         assert isinstance(book, WarrantBook)
-        if _is_in_session(order):
+        if is_in_session(order):
             book.parked.pop(order.id, None)
             self.place(order)
         else:
@@ -37,7 +37,7 @@ class CashMatcher(ContinuousMatcher):
         for book in product.books.values():
             assert isinstance(book, WarrantBook)
             for order in book.live_orders():
-                if not _is_in_session(order):
+                if not is_in_session(order):
                     book.lift(order)
                     book.parked[order.id] = order
             for order in sorted(book.parked.values(), key=lambda order: order.priority):
@@ -59,7 +59,7 @@ class CashMatcher(ContinuousMatcher):
         self.executions.report(execution)
 
 
-def _is_in_session(order: Order) -> bool:
+def is_in_session(order: Order) -> bool:
     sessions, current = order.terms.options.trading_sessions, order.book.product.central.session
     return not sessions or current is None or bool(sessions >> current & 1)
 

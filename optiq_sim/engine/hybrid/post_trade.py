@@ -71,7 +71,7 @@ class _Position:
 
 
 @dataclass(frozen=True, slots=True)
-class _Day:
+class BilateralDay:
     traded: date
     settles: date
     fills: list[tuple[Instrument, Fill]]
@@ -81,8 +81,8 @@ class BilateralFiles:
     def __init__(self, rules: Rules) -> None:
         self.market = rules.market
         self.executions = rules.executions
-        self._tonight: _Day | None = None
-        self._published: _Day | None = None
+        self.tonight: BilateralDay | None = None
+        self.published: BilateralDay | None = None
         if not self.market.segment.derivatives:
             self.market.day_stages.on_end.append(self._collect)
             self.market.day_stages.on_start.append(self._publish)
@@ -97,14 +97,14 @@ class BilateralFiles:
             for fill in execution.trade.fills
             if not execution.busted and fill.details != CLEARED
         ]
-        self._tonight = _Day(self.market.day, settles, fills)
+        self.tonight = BilateralDay(self.market.day, settles, fills)
 
     def _publish(self) -> None:
-        self._published = self._tonight
+        self.published = self.tonight
 
     def rows(self, firm: str, kind: FileKind) -> list[Row] | None:
         """A firm's file for the day before, without its heading. None on the first day."""
-        day = self._published
+        day = self.published
         if day is None:
             return None
         fills = [(instrument, fill) for instrument, fill in day.fills if fill.terms.firm == firm]
@@ -119,7 +119,7 @@ class BilateralFiles:
         ]
 
 
-def _shared(day: _Day, instrument: Instrument, fill: Fill) -> Row:
+def _shared(day: BilateralDay, instrument: Instrument, fill: Fill) -> Row:
     terms, counterparty = fill.terms, (fill.details or CLEARED).counterparty
     account, currency = int(terms.account_type), instrument.contract.currency
     return day.traded, day.settles, terms.firm, counterparty, instrument.isin, account, currency
@@ -132,7 +132,9 @@ def _trade(instrument: Instrument, fill: Fill) -> Row:
     return time, *ids, side, fill.quantity, text(fill.price), text(fill.price * fill.quantity)
 
 
-def _net(day: _Day, fills: Iterable[tuple[Instrument, Fill]]) -> dict[tuple[Row, Instrument], _Position]:
+def _net(
+    day: BilateralDay, fills: Iterable[tuple[Instrument, Fill]]
+) -> dict[tuple[Row, Instrument], _Position]:
     positions: dict[tuple[Row, Instrument], _Position] = defaultdict(_Position)
     for instrument, fill in fills:
         position = positions[_shared(day, instrument, fill), instrument]

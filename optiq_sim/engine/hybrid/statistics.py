@@ -11,31 +11,31 @@ _UNPUBLISHED: Final = frozenset(
 
 
 class CashStatistics(Statistics):
-    _valuations: tuple[int, ...] = ()  # today's first, highest, lowest and latest
+    valuations: tuple[int, ...] = ()  # today's first, highest, lowest and latest
 
     def clear(self) -> None:
         """A cancelled trade takes no valuation with it."""
         super().clear()
         self.valued = False  # the last price is a valuation
-        self._change: int | None = None
-        for price in self._valuations:
+        self.change: int | None = None
+        for price in self.valuations:
             self.add_price(price)
             self.valued = True
 
     def start_day(self, new_year: bool) -> None:
-        self._valuations = ()
+        self.valuations = ()
         super().start_day(new_year)
 
     def add_valuation(self, price: int) -> Figures:
-        prices = (*self._valuations, price)
-        self._valuations = prices[0], max(prices), min(prices), price
+        prices = (*self.valuations, price)
+        self.valuations = prices[0], max(prices), min(prices), price
         self.valued = True
         return self.add_price(price)
 
     def add_price(self, price: int) -> Figures:
         before = self.last or self.previous_close
-        self._change = (2 * (price - before) * self._percent + before) // (2 * before) if before else None
-        return [*_published(super().add_price(price)), (Statistic.VARIATION_FROM_LAST, self._change)]
+        self.change = (2 * (price - before) * self._percent + before) // (2 * before) if before else None
+        return [*_published(super().add_price(price)), (Statistic.VARIATION_FROM_LAST, self.change)]
 
     def add_trade(self, price: int | None, quantity: int, off_book: bool, auction: bool = False) -> Figures:
         self.valued = False
@@ -43,7 +43,7 @@ class CashStatistics(Statistics):
         return [*figures, self._volumes()[0 if auction else 1]]
 
     def all_figures(self) -> Figures:
-        change = (Statistic.VARIATION_FROM_LAST, self._change)
+        change = (Statistic.VARIATION_FROM_LAST, self.change)
         return [*_published(super().all_figures()), change, *self._volumes()]
 
     def _volumes(self) -> Figures:

@@ -31,7 +31,7 @@ class Warrants:
     def __init__(self, rules: Rules) -> None:
         self.market = market = rules.market
         self.files = BilateralFiles(rules)
-        valuations, commands = Valuations(rules), Commands(rules)
+        valuations, self.commands = Valuations(rules), Commands(rules)
         if market.segment.derivatives:
             return
         model, order_driven = HybridModel(rules, valuations), CashMatcher(market, rules.executions)
@@ -45,7 +45,7 @@ class Warrants:
                 matcher = model.matcher
                 model.attach(product)
                 stages.checks.append(check_hybrid_order)
-                stages.on_listed.append(commands.start_day)
+                stages.on_listed.append(self.commands.start_day)
             else:
                 product.book_type, product.matcher = WarrantBook, order_driven
                 stages.checks.append(check_order_driven_order)

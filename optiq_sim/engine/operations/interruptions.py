@@ -132,7 +132,7 @@ class Interruptions:
             for emm, interruption in interrupted.items():
                 if request.delay_seconds:
                     self.status.announce_contract(product, emm, notice=notice)
-                self.market.timers.at(notice[1], partial(self._resume, product, emm, interruption))
+                self.market.timers.at(notice[1], partial(self.resume, product, emm, interruption))
         elif product is not None and request.symbol_index not in self.market.books:
             raise ImpossibleOperation(f"{product.contract.product} is neither suspended nor halted")
         else:
@@ -153,7 +153,7 @@ class Interruptions:
             delay_seconds += self.market.random.randint(0, RANDOM_SECONDS)
         return ScheduledEvent.REOPENING, self.market.now + round(delay_seconds * SECOND)
 
-    def _resume(self, product: Product, emm: int, interruption: Interruption) -> None:
+    def resume(self, product: Product, emm: int, interruption: Interruption) -> None:
         if product.mechanisms[emm].interruption is interruption:
             self.transitions.resume(product, emm)
 

@@ -66,15 +66,15 @@ class TradingDay:
         for follow in market.day_stages.on_start:
             follow()
         if market.timetable:
-            market.timers.at(market.instant(calendar.standing_data_at), self._send_standing_data)
+            market.timers.at(market.instant(calendar.standing_data_at), self.send_standing_data)
             market.timers.at(market.instant(calendar.retransmission_at), self._retransmit_books)
             self.timetable.start_day()
         else:
-            self._send_standing_data()
+            self.send_standing_data()
             self._retransmit_books()
             self._move_all(BookState.CONTINUOUS, OrderEntry.ENABLED, TradingPeriod.STANDARD)
 
-    def _send_standing_data(self) -> None:
+    def send_standing_data(self) -> None:
         market, now = self.market, self.market.now
         contracts = [product.contract for product in market.products.values()]
         if market.segment.derivatives:

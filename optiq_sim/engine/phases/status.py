@@ -46,6 +46,9 @@ def strongest_hold(book: Book) -> Hold | None:
 class Status:
     def __init__(self, market: Market) -> None:
         self.market = market
+        # The latest reopening announced for a book, or a contract's EMM: what it is to end, and when.
+        self.reopenings: dict[Book | tuple[Product, int], tuple[object, int]] = {}
+        market.day_stages.on_start.append(self.reopenings.clear)
 
     def refresh(self, book: Book) -> None:
         central = book.product.central
@@ -95,6 +98,8 @@ class Status:
             reason = mechanism.interruption.reason
         if notice is not None:
             change = ChangeType.NOTICE
+            if notice[0] == ScheduledEvent.REOPENING:
+                self.reopenings[product, emm] = mechanism.interruption, notice[1]
         elif mechanism.closed_for_the_day and mechanism.state == BookState.CLOSED:
             change = ChangeType.STATUS_AND_NOTICE
         else:
@@ -111,6 +116,8 @@ class Status:
         reason: StatusReason | None = None,
     ) -> None:
         hold = strongest_hold(book)
+        if notice is not None:
+            self.reopenings[book] = book.hold, notice[1]
         event = self._event(
             book.product, book.symbol_index, Emm.CENTRAL_BOOK, change, hold.reason if hold else reason, notice
         )

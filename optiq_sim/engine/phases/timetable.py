@@ -42,6 +42,26 @@ class Timetable:
         self._openings.pop(product, None)
         self._waiting.discard(product)
 
+    def is_opening_due(self, product: Product) -> bool:
+        return product in self._openings
+
+    def resume(self, product: Product, opening_due: bool) -> None:
+        """Follows a restored contract's patterns from now on. An opening that is due is tried again."""
+        market = self.market
+        self.drop_opening(product)
+        for emm, mechanism in product.mechanisms.items():
+            self._next_rows[product, emm].cancel()
+            rows = mechanism.pattern.phases
+            passed = sum(market.instant(row.at) <= market.now for row in rows)
+            openings = [
+                at for at in range(passed) if rows[at].state == BookState.UNCROSSING and not rows[at].event
+            ]
+            if opening_due and openings and emm == Emm.CENTRAL_BOOK:
+                follow = partial(self._follow, product, emm, rows[openings[-1] :])
+                self._next_rows[product, emm] = market.timers.at(market.now + 1, follow)
+            else:
+                self._schedule(product, emm, rows[passed:])
+
     def _schedule(self, product: Product, emm: int, rows: tuple[Phase, ...]) -> None:
         if rows:
             due = self.market.instant(rows[0].at)

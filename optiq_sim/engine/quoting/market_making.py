@@ -21,7 +21,8 @@ class MarketMaking:
             return
         self.desks = Desks(market, rules.admission)
         self.obligations = Obligations(market, rules.underlyings)
-        MassQuotes(market, self.desks, Protections(market, self.desks, rules.fair_values), self.obligations)
+        self.protections = Protections(market, self.desks, rules.fair_values)
+        MassQuotes(market, self.desks, self.protections, self.obligations)
         for product in market.products.values():
             product.stages.provider_checks.append(self._admit_provider_order)
 

@@ -44,11 +44,14 @@ class Protections:
             _check_change(desk, request)
             for terms in request.protections:
                 _change(desk, terms, keeps_position=request.command == ProtectionCommand.ADJUST)
-            # Attached only now, so that no trade pays for it before a protection has been set.
-            if self._count not in desk.product.stages.on_trade:
-                desk.product.stages.on_trade.append(self._count)
+            self.watch(desk.product)
         named = [desk.protections.get(kind, Protection(kind)).state() for kind, _, _ in request.protections]
         self._send(desk, ProtectionCause.REQUEST, named or desk.states(), request)
+
+    def watch(self, product: Product) -> None:
+        """Attached only now, so that no trade pays for it before a protection has been set."""
+        if self._count not in product.stages.on_trade:
+            product.stages.on_trade.append(self._count)
 
     def _send(
         self,

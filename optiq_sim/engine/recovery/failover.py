@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Final
 
 from optiq_sim.engine.book.book import Book
-from optiq_sim.engine.events import StatisticsChanged
+from optiq_sim.engine.events import Kill, StatisticsChanged
 from optiq_sim.engine.orders.bulk import goes_on_disconnection
 from optiq_sim.engine.phases.day import clear_book
 from optiq_sim.engine.recovery.events import (
@@ -21,7 +21,9 @@ from optiq_sim.engine.recovery.requests import (
     ResendBooks,
     ResendStatistics,
     ResendTrades,
+    Synchronize,
 )
+from optiq_sim.engine.recovery.restatement import Restatement
 from optiq_sim.engine.requests import SessionId
 from optiq_sim.engine.vocabulary import KillReason
 from optiq_sim.engine.wholesale.events import PackageTraded
@@ -40,6 +42,9 @@ class Failover:
         self.wholesales = wholesales
         self.rules = wholesales.rules
         self.market = market = wholesales.market
+        self.owed: list[Kill] = []  # for the wholesale orders that a restored partition has lost
+        Restatement(self.rules)
+        market.handle(Synchronize, self._synchronize)
         market.handle(AssignInstruments, lambda request: self._assign([request.session]))
         market.handle(FailOver, self._fail_over)
         market.handle(ResendBooks, lambda _: self._resend_books())
@@ -55,12 +60,16 @@ class Failover:
                 InstrumentsAssigned(market.now, to, market.partition, page) for to in sessions
             )
 
-    def _fail_over(self, request: FailOver) -> None:
-        """The kills follow the synchronisation, as a member discards any that is later than its time."""
+    def _synchronize(self, request: Synchronize) -> None:
         market = self.market
         self._assign(request.sessions)
         for session in request.sessions:
             market.emit(Synchronized(market.now, session, market.partition, request.last_book_in))
+
+    def _fail_over(self, request: FailOver) -> None:
+        market = self.market
+        market.events.extend(replace(kill, time=market.now) for kill in self.owed)
+        self.owed.clear()
         for symbol_index in request.cleared:
             self._clear(market.books[symbol_index], request.sessions)
         for transaction in [*self.wholesales.pending.values()]:

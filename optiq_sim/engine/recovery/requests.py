@@ -15,11 +15,18 @@ class AssignInstruments(Request):
 
 
 @dataclass(slots=True)
-class FailOver(Operation):
-    """Synchronises the sessions, ends what does not persist, and sends the books again."""
+class Synchronize(Operation):
+    """It goes first, as a member discards any earlier message whose time is after the last book-in."""
 
     sessions: Sequence[SessionId]
-    last_book_in: int  # whatever happened later is void
+    last_book_in: int
+
+
+@dataclass(slots=True)
+class FailOver(Operation):
+    """Ends what does not persist, and sends the books again."""
+
+    sessions: Sequence[SessionId]
     cleared: Sequence[int] = ()  # the instruments whose books are wiped
 
 
@@ -36,5 +43,17 @@ class ResendTrades(Operation):
 @dataclass(slots=True)
 class ResendStatistics(Operation):
     """For each instrument that has a price today, or whose trades may be void."""
+
+    doubtful: Collection[int] = ()
+
+
+@dataclass(slots=True)
+class ResendStandingData(Operation):
+    """For a feed that has lost its memory."""
+
+
+@dataclass(slots=True)
+class Restate(Operation):
+    """Sends states, conditions and prices again. For the doubtful, even the usual ones are news."""
 
     doubtful: Collection[int] = ()

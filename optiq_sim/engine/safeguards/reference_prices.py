@@ -38,7 +38,7 @@ class ReferencePrices:
         self.market = market
         self.fair_values = fair_values
         self.blue_months: dict[Product, Book] = {}
-        self._outrights: dict[Book, _Outright] = {}
+        self.outrights: dict[Book, _Outright] = {}
         self._following_trades = True
         underlyings.on_moved.append(self._follow_underlying)
         for product in market.products.values():
@@ -55,16 +55,16 @@ class ReferencePrices:
         close = book.statistics.previous_close
         assert close is not None
         origins = (rules.origin_in_call, rules.origin_in_continuous) if rules else (_OPENING_CALL_PRICE,) * 2
-        state = self._outrights[book] = _Outright(*origins, close)
+        state = self.outrights[book] = _Outright(*origins, close)
         if _trades_after(book, self.market.day - timedelta(days=1)):
             blue = self.blue_months.setdefault(book.product, book)
             if blue is not book and rules and rules.follow_blue_month and origins[1] == _MARKET_PRICE:
-                state.blue = self._outrights[blue]
+                state.blue = self.outrights[blue]
                 # Settlement prices are taken at one moment, which closing prices are not.
                 state.inter_month_spread = _settled_at(book) - _settled_at(blue)
 
     def _delist(self, book: Book) -> None:
-        self._outrights.pop(book, None)
+        self.outrights.pop(book, None)
 
     def renew_blue_month(self, product: Product) -> None:
         """After an expiry. The reference prices stay where they are, with spreads to the new month."""
@@ -73,7 +73,7 @@ class ReferencePrices:
         if expired is None or successor is None or successor is expired:
             return
         self.blue_months[product] = successor
-        self._follow_new_blue_month(product, self._outrights[expired], self._outrights[successor])
+        self._follow_new_blue_month(product, self.outrights[expired], self.outrights[successor])
         for follow in product.stages.on_reference_moved:
             follow(product)
 
@@ -82,7 +82,7 @@ class ReferencePrices:
             return
         new.market_price, new.blue = old.market_price + new.inter_month_spread, None
         for book in product.outrights():
-            state = self._outrights[book]
+            state = self.outrights[book]
             if state.blue is old:
                 state.blue = new
                 state.inter_month_spread -= new.inter_month_spread
@@ -90,7 +90,7 @@ class ReferencePrices:
         new.inter_month_spread = 0
 
     def of(self, book: Book) -> int:
-        state = self._outrights.get(book)
+        state = self.outrights.get(book)
         if state is None:
             return sum(
                 (leg.ratio if leg.side == BUY else -leg.ratio)
@@ -111,7 +111,7 @@ class ReferencePrices:
 
     def quality_bid(self, book: Book) -> int | None:
         """The best bid, while the best limits are tight enough to give the reference price."""
-        state, bid, offer = self._outrights.get(book), book.bids.best, book.offers.best
+        state, bid, offer = self.outrights.get(book), book.bids.best, book.offers.best
         if state is None or state.in_continuous is not _MID_BBO or not book.trading or not bid or not offer:
             return None
         factor, rules = book.product.quality_spread_factor, book.product.contract.collars
@@ -123,7 +123,7 @@ class ReferencePrices:
 
     def follow_market(self, book: Book, collars: Callable[[Book], tuple[int, int]]) -> None:
         """Moves a future market price after a change to its book (HMW 5.2.4)."""
-        state = self._outrights.get(book)
+        state = self.outrights.get(book)
         if state is None or state.blue is not None:
             return
         if book.prints and self._following_trades:
@@ -151,24 +151,24 @@ class ReferencePrices:
             self._following_trades = True
 
     def set_price(self, book: Book, price: int) -> None:
-        state = self._outrights[book]
+        state = self.outrights[book]
         state.market_price = state.manual_value = price
         if state.blue is not None:
             state.inter_month_spread = price - state.blue.market_price
             self._publish_inter_month_spread(book)
 
     def check_follows_blue_month(self, book: Book) -> None:
-        if self._outrights[book].blue is None:
+        if self.outrights[book].blue is None:
             raise ImpossibleOperation(
                 f"{book.instrument} does not follow a blue month, so it has no spread to it"
             )
 
     def set_inter_month_spread(self, book: Book, spread: int) -> None:
-        self._outrights[book].inter_month_spread = spread
+        self.outrights[book].inter_month_spread = spread
         self._publish_inter_month_spread(book)
 
     def _publish_inter_month_spread(self, book: Book) -> None:
-        state = self._outrights.get(book)
+        state = self.outrights.get(book)
         if state is not None and state.blue is not None:
             self.market.notify(UpdateType.INTER_MONTH_SPREAD, book.symbol_index, state.inter_month_spread)
 
@@ -177,7 +177,7 @@ class ReferencePrices:
             rules = product.contract.collars
             if rules is not None and rules.origin_in_continuous in (_FAIR_VALUE, _MID_BBO):
                 for book in product.outrights():
-                    self._outrights[book].manual_value = None
+                    self.outrights[book].manual_value = None
                 for follow in product.stages.on_reference_moved:
                     follow(product)
 

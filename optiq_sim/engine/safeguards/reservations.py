@@ -53,6 +53,11 @@ class Reservations:
         if state == _DYNAMIC:
             self.market.notify(UpdateType.REQUEST_FOR_QUOTE, book.symbol_index)
 
+    def resume(self, book: Book, hold: Hold, due: int) -> None:
+        """For a reservation that was restored. Its attempts are counted from the start."""
+        self._attempts[book] = _Attempts(self.uncrossing.reference_prices.of(book))
+        self.market.timers.at(due, partial(self._try_to_reopen, book, hold))
+
     def _reopening_delay(self, book: Book, state: InstrumentState) -> int | None:
         contract = book.product.contract
         if state == InstrumentState.RESERVED_LIMIT_INTERRUPTION and contract.limit_interruption:

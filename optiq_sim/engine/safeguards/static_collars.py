@@ -16,7 +16,7 @@ class StaticCollars:
         self.market = market
         self.reference_prices = reference_prices
         self.reservations = reservations
-        self._set_up: dict[Book, tuple[int, Spread]] = {}
+        self.set_up: dict[Book, tuple[int, Spread]] = {}
         self._limits: dict[Book, tuple[int, int]] = {}
         for product in market.products.values():
             if product.contract.static_collars is not None:
@@ -38,12 +38,12 @@ class StaticCollars:
             self._store(book, close, spread)
 
     def _delist(self, book: Book) -> None:
-        self._set_up.pop(book, None)
+        self.set_up.pop(book, None)
         self._limits.pop(book, None)
 
     def _store(self, book: Book, reference: int, spread: Spread) -> None:
         width = int(spread.at(reference))
-        self._set_up[book] = reference, spread
+        self.set_up[book] = reference, spread
         self._limits[book] = book.ticks.up(reference - width), book.ticks.down(reference + width)
 
     def _retransmit(self, book: Book) -> None:
@@ -66,9 +66,9 @@ class StaticCollars:
                 self.change(book, self.reference_prices.of(book) if opening is None else opening, None)
 
     def change(self, book: Book, reference: int | None, spread: Spread | None) -> None:
-        before = self._set_up[book]
+        before = self.set_up[book]
         self._store(book, before[0] if reference is None else reference, spread or before[1])
-        if self._set_up[book] != before:
+        if self.set_up[book] != before:
             self._publish(book)
 
     def allows(self, book: Book, price: int) -> bool:

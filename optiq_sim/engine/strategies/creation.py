@@ -33,14 +33,14 @@ class Strategies:
         self.pricing = LegPricing(rules)
         self.leg_trades = LegTrades(rules.executions, self.hedges)
         self.matcher = StrategyMatcher(self.pricing, self.leg_trades)
-        self._leg_states = LegStates(rules)
+        self.leg_states = LegStates(rules)
         self._set_ups = {
             product: set_up for product in market.products.values() if (set_up := product.contract.strategies)
         }
         # Active or not, a strategy keeps its instrument's symbol index until a leg stops trading.
         self.known: dict[Product, dict[Key, Instrument]] = {product: {} for product in self._set_ups}
         self._active: dict[Product, dict[Book, None]] = {product: {} for product in self._set_ups}
-        self._last_index: dict[Product, int] = {}
+        self.last_index: dict[Product, int] = {}
         for product in self._set_ups:
             product.stages.on_listed.append(self._prepare)
         market.handle(DefineStrategy, self._define)
@@ -87,10 +87,10 @@ class Strategies:
     def _new_index(self, product: Product) -> int:
         indexes, last = (
             self.market.reference.strategy_indexes(product.contract),
-            self._last_index.get(product),
+            self.last_index.get(product),
         )
         if last is None or last < indexes[-1]:
-            index = self._last_index[product] = indexes[0] if last is None else last + 1
+            index = self.last_index[product] = indexes[0] if last is None else last + 1
             return index
         # Every index has been used once, so those of expired strategies come round again.
         taken = {instrument.symbol_index for instrument in self.known[product].values()}
@@ -105,7 +105,7 @@ class Strategies:
         stages = book.product.stages
         self._active[book.product][book] = None
         book.matcher, book.guards = self.matcher, [*stages.guards, self.pricing]
-        self._leg_states.add(book)
+        self.leg_states.add(book)
         # Attached only now, so that no order pays for the check before it can matter.
         if book.instrument.hedge is not None and check_hedged_order not in stages.checks:
             stages.checks.append(check_hedged_order)
@@ -139,7 +139,7 @@ class Strategies:
             for book in [*active]:
                 if not _trades_on(book.instrument, day) or not any(book.live_orders()):
                     self.rules.listing.delist(book)
-                    self._leg_states.remove(book)
+                    self.leg_states.remove(book)
                     del active[book]
             self.known[product] = {
                 key: instrument

@@ -34,6 +34,12 @@ class LegStates:
             self._strategies.setdefault(leg, {})[strategy] = None
         strategy.leg_hold = self._inherited(strategy)
 
+    def inherit_afresh(self) -> None:
+        """For legs whose holds were restored. Nothing is announced, and nothing uncrosses."""
+        for strategy in self._legs:
+            strategy.leg_hold = self._inherited(strategy)
+            self.status.refresh(strategy)
+
     def remove(self, strategy: Book) -> None:
         for leg in self._legs.pop(strategy):
             del self._strategies[leg][strategy]

@@ -45,7 +45,7 @@ class Wholesales:
         self.trades = WholesaleTrades(rules.executions, total_returns)
         self.pending: dict[int, Transaction] = {}
         self._pending_of: Counter[str] = Counter()
-        self._accepted_today = 0
+        self.accepted_today = 0
         market.handle(NewWholesaleOrder, self.enter)
         market.day_stages.on_start.append(self._start_day)
         for product in market.products.values():
@@ -54,7 +54,7 @@ class Wholesales:
                 product.stages.on_state.append(self._follow_expiry)
 
     def _start_day(self) -> None:
-        self._accepted_today = 0
+        self.accepted_today = 0
 
     def enter(self, request: NewWholesaleOrder) -> Transaction:
         self.rules.admission.firm(request)
@@ -119,7 +119,7 @@ class Wholesales:
             check_eligible(transaction, rules, self.rules.collars, self.market.day)
             for stake in stakes:
                 check_futures_leg(stake, whole_package=transaction.package is not None)
-            if self._pending_of[request.firm] >= PENDING_MAX or self._accepted_today + 1 >= _IDS_IN_A_DAY:
+            if self._pending_of[request.firm] >= PENDING_MAX or self.accepted_today + 1 >= _IDS_IN_A_DAY:
                 raise Refusal(reasons.TOO_MANY_WHOLESALES, f"firm {request.firm} has too many transactions")
         else:
             parties.check_earlier_parties(admission, transaction)
@@ -135,8 +135,8 @@ class Wholesales:
     ) -> dict[tuple[int, int], int]:
         market = self.market
         if request is transaction.initiator:
-            self._accepted_today += 1
-            transaction.id = market.day.toordinal() % _DAYS_OF_IDS * _IDS_IN_A_DAY + self._accepted_today
+            self.accepted_today += 1
+            transaction.id = market.day.toordinal() % _DAYS_OF_IDS * _IDS_IN_A_DAY + self.accepted_today
             transaction.time = market.now
             self.pending[transaction.id] = transaction
             self._pending_of[request.firm] += 1
@@ -155,11 +155,15 @@ class Wholesales:
     def cancel(self, transaction: Transaction, reason: KillReason) -> None:
         """Every party is told, and the feed is not."""
         self._remove(transaction)
-        now, phase = self.market.now, ACK_PHASES[transaction.product.mechanisms[Emm.WHOLESALE].state]
-        for order in transaction.orders():
-            self.market.emit(
-                Kill(now, order.owner, order.terms, order.id, order.leaves, 0, None, None, reason, phase)
-            )
+        self.market.events += self.kills(transaction, reason, self.market.now)
+
+    @staticmethod
+    def kills(transaction: Transaction, reason: KillReason, time: int) -> list[Kill]:
+        phase = ACK_PHASES[transaction.product.mechanisms[Emm.WHOLESALE].state]
+        return [
+            Kill(time, order.owner, order.terms, order.id, order.leaves, 0, None, None, reason, phase)
+            for order in transaction.orders()
+        ]
 
     def _follow_phase(self, product: Product, emm: int) -> None:
         if emm == Emm.WHOLESALE and product.mechanisms[emm].closed_for_the_day:

@@ -33,8 +33,10 @@ class Journal:
     Packing pages away to a file costs more, so it waits for a quiet moment, or until memory holds too many.
     """
 
-    def __init__(self) -> None:
-        self.end = 0
+    def __init__(self, inherited: int = 0, read_inherited: Callable[[int], Page] | None = None) -> None:
+        """It may go on from the pages that an earlier process stored."""
+        self.end = self._inherited = inherited
+        self._read_inherited = read_inherited
         self._packed = SpillingHistory()
         self._recent: deque[Page] = deque()
         self._reports_in_memory = 0
@@ -57,15 +59,17 @@ class Journal:
             self._reports_in_memory -= len(page.reports)
             reports -= len(page.reports)
 
-    def pages(self) -> Iterator[Page | None]:
-        """Every page from the first, for ever: None whenever the reader has caught up."""
-        position = 0
+    def pages(self, first: int = 0) -> Iterator[Page | None]:
+        """Every page from that one on, for ever: None whenever the reader has caught up."""
+        if self._read_inherited is not None:
+            yield from map(self._read_inherited, range(first, self._inherited))
+        position = max(first - self._inherited, 0)
         while True:
             if position < self._packed.last:
                 for piece in self._packed.read(position + 1, self._packed.last):
                     position += len(piece)
                     yield from map(pickle.loads, piece)
-            elif position < self.end:
+            elif position < self.end - self._inherited:
                 position += 1
                 yield self._recent[position - 1 - self._packed.last]
             else:

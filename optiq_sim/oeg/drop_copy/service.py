@@ -9,7 +9,7 @@ from optiq_sim.oeg.drop_copy.connection import DropCopyConnection
 from optiq_sim.oeg.drop_copy.journal import Copied, Journal
 from optiq_sim.oeg.drop_copy.subscription import Subscription
 from optiq_sim.oeg.hub import Hub
-from optiq_sim.reference.members import Segment
+from optiq_sim.reference.members import Access, Segment
 from optiq_sim.reference.vocabulary import TimeInForce
 
 _EXPIRY_REASONS: Final = frozenset({KillReason.EXPIRED, KillReason.DONE_FOR_DAY})
@@ -21,44 +21,44 @@ class DropCopy:
         self._hub = hub
         filters = [access.copy for access in hub.reference.accesses.values() if access.copy]
         self._copied_segments = {segment for each in filters for segment in each.segments}
-        self._journal = Journal()
-        self._next_journal = Journal()  # tomorrow's opens with the Day orders that expired at today's close
-        self._subscriptions: dict[int, Subscription] = {}
+        self.journal = Journal()
+        self.next_journal = Journal()  # tomorrow's opens with the Day orders that expired at today's close
+        self.subscriptions: dict[int, Subscription] = {}
         self._end_at_last_timer = 0
 
     def connect(self, hub: Hub, transport: Transport, partition: int) -> Connection:
         return DropCopyConnection(hub, transport, partition, self._subscription)
 
     def connection_of(self, access_id: int) -> Connection | None:
-        subscription = self._subscriptions.get(access_id)
+        subscription = self.subscriptions.get(access_id)
         return subscription.connection if subscription else None
 
     def publish(self, segment: Segment, reports: list[Copied], book_out: int) -> None:
         if not reports or segment.name not in self._copied_segments:
             return
-        self._journal.add(segment.name, book_out, reports)
+        self.journal.add(segment.name, book_out, reports)
         if expired := [each for each in reports if type(each) is Kill and _expired_at_close(each)]:
-            self._next_journal.add(segment.name, book_out, [*expired])
-        for subscription in self._subscriptions.values():
+            self.next_journal.add(segment.name, book_out, [*expired])
+        for subscription in self.subscriptions.values():
             if isinstance(connection := subscription.connection, DropCopyConnection):
                 connection.guard(connection.catch_up)
 
     def on_timer(self) -> None:
-        if self._journal.end == self._end_at_last_timer:
-            self._journal.pack(_PACKED_WHEN_QUIET)
-        self._end_at_last_timer = self._journal.end
+        if self.journal.end == self._end_at_last_timer:
+            self.journal.pack(_PACKED_WHEN_QUIET)
+        self._end_at_last_timer = self.journal.end
 
     def start_day(self) -> None:
         """Call it once every connection has closed."""
-        for subscription in self._subscriptions.values():
+        for subscription in self.subscriptions.values():
             subscription.history.close()
-        self._subscriptions.clear()
-        self._journal.close()
-        self._journal, self._next_journal = self._next_journal, Journal()
+        self.subscriptions.clear()
+        self.journal.close()
+        self.journal, self.next_journal = self.next_journal, Journal()
 
     def reset(self) -> None:
-        self._next_journal.close()
-        self._next_journal = Journal()
+        self.next_journal.close()
+        self.next_journal = Journal()
         self.start_day()
 
     def _subscription(self, access_id: int, partition: int) -> Subscription | None:
@@ -70,9 +70,11 @@ class DropCopy:
             settings.drop_copy_derivatives_partition if derivatives else settings.drop_copy_cash_partition
         ):
             return None
-        if access_id not in self._subscriptions:
-            self._subscriptions[access_id] = Subscription(self._hub, access, self._journal)
-        return self._subscriptions[access_id]
+        return self.subscriptions.get(access_id) or self.subscribe(access)
+
+    def subscribe(self, access: Access, position: int = 0) -> Subscription:
+        self.subscriptions[access.id] = Subscription(self._hub, access, self.journal, position)
+        return self.subscriptions[access.id]
 
 
 def _expired_at_close(kill: Kill) -> bool:

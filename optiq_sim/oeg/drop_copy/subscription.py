@@ -9,6 +9,7 @@ from optiq_sim.oeg.drop_copy.journal import Copied, Journal
 from optiq_sim.oeg.fix.feature import Delivery
 from optiq_sim.oeg.fix.stream import Stream
 from optiq_sim.oeg.fix.translation import Translation, feature_modules
+from optiq_sim.oeg.history import SpillingHistory
 from optiq_sim.oeg.hub import Hub
 from optiq_sim.reference.members import Access, CopyKind
 
@@ -23,14 +24,14 @@ def _translation(kinds: frozenset[CopyKind]) -> Translation:
 class Subscription(Stream):
     """A copy gets its number when it is first sent. From then on it is replayed like any other message."""
 
-    def __init__(self, hub: Hub, access: Access, journal: Journal) -> None:
-        super().__init__(access, hub.new_history(f"drop-copy-{access.id}"))
+    def __init__(self, hub: Hub, access: Access, journal: Journal, position: int) -> None:
+        super().__init__(access, SpillingHistory())
         assert access.copy
         self.journal = journal
-        self.position = 0
+        self.position = position
         self._accesses = hub.reference.accesses
         self._filter = access.copy
-        self._pages = journal.pages()
+        self._pages = journal.pages(position)
         self._translation = _translation(access.copy.kinds)
         self._delivery = Delivery(access.segment.derivatives, access.firm.id, hub.error_code)
 
@@ -47,7 +48,7 @@ class Subscription(Stream):
                     self._copy(report)
                 except Exception:
                     log.exception("fault while copying %r", report)
-        return len(page.reports)
+        return len(page.reports) or 1  # a stored page keeps only what can be copied
 
     def _wanted(self, report: Copied) -> bool:
         if not isinstance(report, Report):

@@ -178,8 +178,8 @@ def read_clearing(holder: Fields, parties: Parties) -> Clearing:
 
 def echo_of(request: MemberRequest) -> Echo:
     """An order entered over SBE has no roles or qualifiers to show, and gets Optiq's 999 and 99."""
-    echo: Echo = request.echo or _FROM_SBE
-    return echo
+    echo = request.echo or _FROM_SBE
+    return echo if isinstance(echo, Echo) else Echo(*echo)  # a stored one comes back as a list
 
 
 def party(code: int, role: int, qualifier: int = NO_QUALIFIER) -> Fields:
@@ -190,7 +190,7 @@ def execution_party(request: MemberRequest) -> bytes | None:
     """NoPartyIDs with the execution short code, for any message."""
     if request.execution_code is None:
         return None
-    echo = request.echo or _FROM_SBE
+    echo = echo_of(request)
     return _encoded_party(request.execution_code, echo.role, echo.qualifier)
 
 

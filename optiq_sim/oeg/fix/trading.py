@@ -67,6 +67,10 @@ class FixConnection(FixSession):
             self, self.stream, queueing=queueing, process=self._process, refuse=self._throttled
         )
 
+    @property
+    def last_treated(self) -> int:
+        return min(self._untreated) - 1 if self._untreated else self.stream.last_received
+
     def read(self, data: bytes) -> None:
         self._read_at = self.hub.market_now()
         super().read(data)
@@ -74,8 +78,7 @@ class FixConnection(FixSession):
     def accept(self, name: str, on_close: Callable[[], None]) -> None:
         def leave() -> None:
             # Queued messages go with the connection. The 789 of the next Logon tells the client so.
-            if self._untreated:
-                self.stream.last_received = min(self._untreated) - 1
+            self.stream.last_received = self.last_treated
             on_close()
 
         super().accept(name, leave)

@@ -10,7 +10,7 @@ from optiq_sim.engine.events import OrderReport, Reject
 from optiq_sim.engine.requests import MemberRequest, OrderRequest
 from optiq_sim.oeg.fix import codes
 from optiq_sim.oeg.fix.feature import Delivery, Outbound
-from optiq_sim.oeg.fix.parties import execution_party
+from optiq_sim.oeg.fix.parties import echo_of, execution_party
 from optiq_sim.reference.vocabulary import Emm, Side
 
 REJECTED: Final = "8"  # as ExecType and as OrdStatus
@@ -19,7 +19,7 @@ NOT_APPLICABLE: Final = -1  # as LeavesQty and as CumQty
 
 def deliver_to(request: MemberRequest, delivery: Delivery) -> str | None:
     """DeliverToCompID, which repeats the OnBehalfOfCompID of the request or order."""
-    if request.firm != delivery.owner or (request.echo and request.echo.on_behalf):
+    if request.firm != delivery.owner or echo_of(request).on_behalf:
         return request.firm
     return None
 

@@ -25,7 +25,7 @@ class SbeEndpoint(Endpoint):
             access.segment.derivatives,
             None if hub.settings.null_quote_error_code else 0,
         )
-        self._last_handed_over = 0  # the messages after this one were made while the client was away
+        self.last_handed_over = 0  # the messages after this one were made while the client was away
 
     def deliver(self, event: Event, book_out: int, now: int) -> None:
         stamp = self._stamp
@@ -46,12 +46,12 @@ class SbeEndpoint(Endpoint):
         session = self.session
         if session.connection and session.endpoint is self:
             session.connection.send(frame)
-            self._last_handed_over = self.history.last
+            self.last_handed_over = self.history.last
 
     def missed(self, last_seen: int | None) -> Iterator[bytes]:
         """What follows a LogonAck. A client that names no number gets only what no connection was given."""
-        first = 1 + (self._last_handed_over if last_seen is None else last_seen)
-        self._last_handed_over = self.history.last
+        first = 1 + (self.last_handed_over if last_seen is None else last_seen)
+        self.last_handed_over = self.history.last
         return map(b"".join, self.history.read(first, self.history.last))
 
     def _write_refusal(self, event: Reject, stamp: Stamp) -> bytes:

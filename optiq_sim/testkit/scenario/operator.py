@@ -39,6 +39,7 @@ OPERATOR_VERBS: Final[dict[str, Route]] = {
     "inject": Route("POST", "/v1/faults", "kind"),
     "clear_faults": Route("DELETE", "/v1/faults"),
     "fail_over_partition": Route("POST", "/v1/partitions/{name}/failover", "name"),
+    "stall_standby": Route("POST", "/v1/partitions/{name}/stall-standby", "name"),
     "log_out_access": Route("POST", "/v1/accesses/{name}/logout", "name"),
     **{
         f"{action}_firm": Route("POST", "/v1/firms/{name}/kill-switch", "name", {"action": action})
