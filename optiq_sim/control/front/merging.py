@@ -38,8 +38,28 @@ async def anyone(call: Call) -> Response:
     return _relayed(await call.send(call.children[0]))
 
 
+async def bots(call: Call) -> dict[str, Any]:
+    """Each process has its own."""
+    crowds = list((await call.ask_all()).values())
+
+    def listed(key: str) -> list[Any]:
+        return [item for crowd in crowds for item in crowd[key]]
+
+    return {
+        **{key: list(dict.fromkeys(listed(key))) for key in ("running", "own_providers")},
+        **{key: sum(crowd[key] for crowd in crowds) for key in ("requests", "refusals")},
+        "crashing": any(crowd["crashing"] for crowd in crowds),
+        "last_refusal": next(filter(None, (crowd["last_refusal"] for crowd in crowds)), None),
+        "responses": sorted(listed("responses"), key=itemgetter("time_ns"), reverse=True),
+    }
+
+
 async def joined(call: Call) -> list[Any]:
     return [row for rows in (await call.ask_all()).values() for row in rows]
+
+
+async def most_frequent_first(call: Call) -> list[Any]:
+    return sorted(await joined(call), key=itemgetter("count"), reverse=True)
 
 
 async def summed(call: Call) -> dict[str, int]:

@@ -8,14 +8,17 @@ from optiq_sim.control.front.calls import Call, Refused
 from optiq_sim.control.front.merging import (
     Way,
     anyone,
+    bots,
     clock_move,
     distinct,
     everyone,
     joined,
     limited,
     metrics,
+    most_frequent_first,
     owner,
     paged,
+    refused,
     summed,
 )
 from optiq_sim.control.front.numbering import FaultIds, MessageCursors
@@ -66,6 +69,9 @@ class Routing:
             "POST /v1/faults": faults.inject,
             "* /v1/faults": faults.all,
             "DELETE /v1/faults/*": faults.clear_one,
+            "* /v1/bots*": bots,
+            "* /v1/conformance*": refused("a run must see all the traffic, so use a single process"),
+            "* /v1/findings": most_frequent_first,
             "GET /v1/messages": MessageCursors().read,
             "GET /v1/console/contracts": paged,
             "GET /v1/console/*": owner,
