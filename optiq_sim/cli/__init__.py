@@ -13,6 +13,7 @@ COMMANDS = {
     "watch": "watch:watch",
     "demo": "demo:demo",
     "scenario": "scenario:app",
+    "conformance": "conformance:app",
     "decode": "decode:decode",
     "config": "config:app",
     "export": "export:app",

@@ -11,7 +11,7 @@ from typer import Option
 from optiq_sim.cli.output import fail
 
 DEFAULT_URL = "http://127.0.0.1:8700"
-_FILE_TYPES = ("text/csv", "application/xml")
+_FILE_TYPES = ("text/csv", "application/xml", "text/html")
 
 ControlOption = Annotated[
     str | None,

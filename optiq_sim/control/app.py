@@ -9,6 +9,7 @@ from optiq_sim.control.problems import Problem, answer_problems
 from optiq_sim.control.routes import (
     bots,
     clock,
+    conformance,
     contracts,
     crosses,
     faults,
@@ -58,6 +59,7 @@ ROUTERS = (
     feed.router,
     reference_files.router,
     faults.router,
+    conformance.router,
     bots.router,
     partitions.router,
 )

@@ -5,6 +5,7 @@ from typing import Any
 
 from starlette.types import Receive, Scope, Send
 
+from optiq_sim.conformance.workbench import Workbench
 from optiq_sim.control.app import application
 from optiq_sim.control.console.message_log import MessageLog
 from optiq_sim.control.http import HttpServer
@@ -29,12 +30,14 @@ class ControlServer(HttpServer):
         super().__init__(host, port, token=token, allowed_hosts=allowed_hosts)
         self.exchange = exchange
         self.messages = MessageLog(exchange)
+        self.workbench = Workbench(exchange)
 
     def market_endpoints(self) -> dict[str, Any]:
         return self.exchange.endpoints
 
     async def __aexit__(self, *_: object) -> None:
         await super().__aexit__()
+        await self.workbench.stop()
         self.messages.recorder.stop()
 
     async def answer(self, scope: Scope, receive: Receive, send: Send) -> None:
