@@ -14,12 +14,14 @@ from benchmarks import (
     quoting,
     ratios,
     scale,
+    segments,
     startup,
     store,
     strategies,
     warrants,
 )
 from benchmarks.figures import Case, Figure, Unavailable
+from benchmarks.harness import Case
 from optiq_sim.testkit import KitError
 
 CASES: dict[str, Case] = {
@@ -31,6 +33,7 @@ CASES: dict[str, Case] = {
     "quoting": quoting.measure,
     "store": store.measure,
     "warrants": warrants.measure,
+    "segments": segments.measure,
     "startup": startup.measure,
     "days": days.measure,
     "scale": scale.measure,
