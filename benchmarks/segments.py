@@ -6,8 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from typing import Final
 
-from benchmarks.harness import Figure, SbeCounter, instruments, served, session
-from benchmarks.orders import standard_workload
+from benchmarks.counters import SbeCounter
+from benchmarks.figures import Figure
+from benchmarks.harness import instruments, served, session
+from benchmarks.orders import order_count, standard_workload
 
 FUTURES: Final = {"IDD": "FCE", "EQD": "UC6"}
 
@@ -27,7 +29,7 @@ def orders_a_second(count: int, *arguments: str) -> float:
 
 
 def measure(scale: float) -> Iterator[Figure]:
-    count = int(100_000 * scale) + 1
+    count = order_count(scale)
     together = orders_a_second(count)
     yield Figure("orders, one process", together, "/s")
     apart = orders_a_second(count, "--processes")

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any, Final, Self
 
 from optiq_sim.runtime.errors import StartupError
@@ -39,7 +40,8 @@ class Supervisor:
         # Imported here, as a child's command line needs only the functions at the end of this file.
         from optiq_sim.runtime.exchange import chosen_segments, load_reference
 
-        if options.start is None and options.clock is ClockMode.MANUAL:
+        resumes = options.state_dir is not None and _holds_segments(options.state_dir)
+        if options.start is None and options.clock is ClockMode.MANUAL and not resumes:
             options = replace(options, start=datetime.now(UTC))
         self.options = options
         self.reference = load_reference(options)
@@ -109,7 +111,19 @@ class Supervisor:
         await asyncio.gather(*(_end(child.process) for child in self.children))
 
 
+def _holds_segments(state_dir: Path) -> bool:
+    from optiq_sim.store import FILE_NAME
+
+    if os.path.exists(state_dir / FILE_NAME):
+        raise StartupError(
+            f"--state-dir: {state_dir} holds the state of a single process, which --processes cannot take up"
+        )
+    return any(state_dir.glob(f"*/{FILE_NAME}"))
+
+
 def _options_of(segment: str, options: Options) -> Options:
+    if options.state_dir is not None:
+        options = replace(options, state_dir=options.state_dir / segment)
     if (record := options.record) is not None:
         if not record.name or (record.exists() and not record.is_file()):
             raise StartupError(f"--record: {record} must name a plain file, as each segment gets its own")

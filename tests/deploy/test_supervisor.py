@@ -9,6 +9,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+import httpx
 import pytest
 
 SERVE = [sys.executable, "-m", "optiq_sim", "serve", "--processes", "--segment=SP"]
@@ -64,14 +65,35 @@ def test_ctrl_c_stops_all_and_each_segment_has_its_recording(serve, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["day-CMO.pcap", "day-SP.pcap"]
 
 
-def test_the_children_go_with_a_supervisor_that_is_killed(serve):
-    process = serve("--ephemeral-ports")
-    process.stdout.readline()
-    assert set(children_of(process)) == {"SP"}
+def control_of(process):
+    return httpx.Client(
+        base_url=json.loads(process.stdout.readline())["control"], trust_env=False, timeout=30
+    )
+
+
+def test_the_children_go_with_a_supervisor_that_is_killed_and_keep_their_state(serve, tmp_path):
+    arguments = ("--ephemeral-ports", "--segment=CMO", "--clock=manual", "--state-dir=state")
+    process = serve(*arguments)
+    with control_of(process) as control:
+        wheat = control.get("/v1/instruments?product=EBM").json()[0]["symbol_index"]
+        order = {"firm": "00001001", "symbol_index": wheat, "side": "buy", "quantity": 1, "price": "220"}
+        control.post("/v1/orders", json=order).raise_for_status()
+        before = control.get("/v1/clock").json(), control.get("/v1/orders").json()
 
     process.kill()
 
     assert ending(process) == (-signal.SIGKILL, "")
+    assert sorted(path.name for path in (tmp_path / "state").iterdir()) == ["CMO", "SP"]
+    with control_of(serve(*arguments)) as control:
+        assert (control.get("/v1/clock").json(), control.get("/v1/orders").json()) == before
+
+
+def test_the_state_of_a_single_process_is_not_passed_over(serve, tmp_path):
+    (tmp_path / "state.sqlite").touch()
+
+    status, errors = ending(serve("--ephemeral-ports", "--state-dir=."))
+
+    assert (status, "holds the state of a single process" in errors) == (1, True)
 
 
 def test_a_child_that_dies_ends_the_rest(serve, tmp_path):

@@ -12,10 +12,13 @@ import httpx
 from starlette.responses import Response
 
 from optiq_sim.control.front.calls import Call, Refused
+from optiq_sim.runtime.supervisor import Child
 
 Way = Callable[[Call], Awaitable[Any]]  # gives a Response, or the content of one in JSON
 
 _DEFAULT_LIMIT: Final = 1000
+_CLOCK_READINGS_MAX: Final = 4
+_SMALL_DOUBT_NS: Final = 20_000_000
 
 
 def _relayed(answer: httpx.Response) -> Response:
@@ -134,11 +137,8 @@ async def clock_move(call: Call) -> Any:
 
 async def align_clocks(call: Call) -> Any:
     """Moves each clock that is behind up to the foremost, and returns the latter's reading."""
-    started_ns = time.monotonic_ns()
-    readings = await call.another("GET", "/v1/clock").ask_all()
+    readings, doubt_ns = await _read_clocks(call)
     foremost = max(readings.values(), key=itemgetter("time_ns"))
-    # Running clocks were not read at the same instant, so only a greater difference is a real one.
-    doubt_ns = time.monotonic_ns() - started_ns if foremost["mode"] == "realtime" else 0
     lags_ns = {child: foremost["time_ns"] - reading["time_ns"] for child, reading in readings.items()}
     moves = (
         call.another("POST", "/v1/clock/advance", json.dumps({"seconds": lag_ns / 1e9}).encode()).ask(child)
@@ -147,3 +147,15 @@ async def align_clocks(call: Call) -> Any:
     )
     await asyncio.gather(*moves)
     return foremost
+
+
+async def _read_clocks(call: Call) -> tuple[dict[Child, Any], int]:
+    """Running clocks are not read at one instant. Also gives the most that this can make them differ by."""
+    for _ in range(_CLOCK_READINGS_MAX):
+        started_ns = time.monotonic_ns()
+        readings = await call.another("GET", "/v1/clock").ask_all()
+        running = any(reading["mode"] == "realtime" for reading in readings.values())
+        doubt_ns = time.monotonic_ns() - started_ns if running else 0
+        if doubt_ns < _SMALL_DOUBT_NS:
+            break
+    return readings, doubt_ns

@@ -50,7 +50,6 @@ class Front(HttpServer):
     async def __aenter__(self) -> Self:
         call = Call(self._client, self._supervisor.children, "GET", "/v1/clock", {})
         try:
-            await call.ask_all()  # a first call is too slow to compare clocks by
             await align_clocks(call)
         except Refused as refusal:
             raise StartupError(refusal.detail) from None
