@@ -122,8 +122,6 @@ def _holds_segments(state_dir: Path) -> bool:
 
 
 def _options_of(segment: str, options: Options) -> Options:
-    if options.state_dir is not None:
-        options = replace(options, state_dir=options.state_dir / segment)
     if (record := options.record) is not None:
         if not record.name or (record.exists() and not record.is_file()):
             raise StartupError(f"--record: {record} must name a plain file, as each segment gets its own")

@@ -76,16 +76,17 @@ def test_the_children_go_with_a_supervisor_that_is_killed_and_keep_their_state(s
     process = serve(*arguments)
     with control_of(process) as control:
         wheat = control.get("/v1/instruments?product=EBM").json()[0]["symbol_index"]
-        order = {"firm": "00001001", "symbol_index": wheat, "side": "buy", "quantity": 1, "price": "220"}
-        control.post("/v1/orders", json=order).raise_for_status()
-        before = control.get("/v1/clock").json(), control.get("/v1/orders").json()
+        for firm, side in (("00001001", "buy"), ("00001002", "sell")):
+            order = {"firm": firm, "symbol_index": wheat, "side": side, "quantity": 1, "price": "220"}
+            control.post("/v1/orders", json=order).raise_for_status()
+        before = control.get("/v1/clock").json(), control.get("/v1/trades").json()
 
     process.kill()
 
     assert ending(process) == (-signal.SIGKILL, "")
-    assert sorted(path.name for path in (tmp_path / "state").iterdir()) == ["CMO", "SP"]
+    assert sorted(path.parent.name for path in tmp_path.glob("state/*/state.sqlite")) == ["CMO", "SP"]
     with control_of(serve(*arguments)) as control:
-        assert (control.get("/v1/clock").json(), control.get("/v1/orders").json()) == before
+        assert (control.get("/v1/clock").json(), control.get("/v1/trades").json()) == before
 
 
 def test_the_state_of_a_single_process_is_not_passed_over(serve, tmp_path):
