@@ -36,8 +36,10 @@ $(BIN)/python:
 
 .venv/installed: pyproject.toml setup.py | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m compileall -q optiq_sim codecs
 	touch $@
 
 .venv/installed-dev: pyproject.toml setup.py | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m compileall -q optiq_sim codecs
 	touch $@ .venv/installed

@@ -21,7 +21,6 @@ from benchmarks import (
     warrants,
 )
 from benchmarks.figures import Case, Figure, Unavailable
-from benchmarks.harness import Case
 from optiq_sim.testkit import KitError
 
 CASES: dict[str, Case] = {

@@ -101,7 +101,7 @@ def serve(
             supervisor.follow_supervisor(stop)
         # Imported here, so that help and mistakes in the options do not wait for the whole exchange.
         from optiq_sim.control import ControlServer
-        from optiq_sim.control.http import HttpServer
+        from optiq_sim.control.http import HttpServer, routes
         from optiq_sim.runtime.exchange import Exchange
 
         exchange: Exchange | supervisor.Supervisor
@@ -117,12 +117,13 @@ def serve(
             exchange.on_halt = stop.set
             control = ControlServer(exchange, port=control_port, token=token, allowed_hosts=allow_host or ())
         async with exchange, control:
-            process.tune_garbage_collector()
             with _published(control.endpoints, ready_file):
                 if supervised:
                     supervisor.report(control.endpoints)
                 else:
                     _announce(control.endpoints, log_format)
+                await routes()
+                process.tune_garbage_collector()
                 await stop.wait()
         if isinstance(exchange, Exchange) and exchange.failure is not None:
             raise StartupError(exchange.failure)

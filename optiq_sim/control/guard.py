@@ -1,7 +1,8 @@
 """What every call passes first. It keeps out other web pages, and strangers on the network."""
 
 import hmac
-from collections.abc import Collection
+import json
+from collections.abc import Collection, Mapping
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
@@ -9,12 +10,15 @@ from starlette.datastructures import Headers
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from optiq_sim.control.problems import problem
-
 BODY_MAX_BYTES = 1 << 20
 # Container probes and a browser's address bar cannot carry a secret, and these tell nothing of the market.
 OPEN_PATHS = frozenset({"/health", "/"})
 OPEN_FOLDER = "/console/"
+
+
+def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
+    # Escaped to ASCII, as the detail may repeat text that is not valid Unicode.
+    return Response(json.dumps({"detail": detail}), status, headers, media_type="application/json")
 
 
 class Guard:

@@ -6,11 +6,12 @@ import socket
 from abc import ABC, abstractmethod
 from collections.abc import Collection
 from contextlib import suppress
+from functools import cache
 from ipaddress import IPv4Address, IPv6Address, ip_address
 from typing import Any, Final, Self
 from urllib.parse import urlsplit
 
-from starlette.types import Receive, Scope, Send
+from starlette.types import ASGIApp, Receive, Scope, Send
 from uvicorn import Config
 from uvicorn.protocols.http.h11_impl import H11Protocol
 from uvicorn.server import ServerState
@@ -20,6 +21,18 @@ from optiq_sim.runtime.errors import StartupError
 
 # Longer than clients keep an idle connection, so that they never write to one that we are closing.
 KEEP_ALIVE_SECONDS: Final = 120
+
+
+async def routes() -> ASGIApp:
+    """Loading them takes a third of the start-up, so a thread does it while members can already trade."""
+    return _load_routes() if _load_routes.cache_info().currsize else await asyncio.to_thread(_load_routes)
+
+
+@cache
+def _load_routes() -> ASGIApp:
+    from optiq_sim.control.app import application
+
+    return application()
 
 
 class HttpServer(ABC):

@@ -1,6 +1,5 @@
 """How a bad call is answered: a 4xx whose `detail` is one line that names the cause."""
 
-import json
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +8,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 
+from optiq_sim.control.guard import problem
 from optiq_sim.engine.refusals import ImpossibleOperation, UnknownTarget
 
 MOST_CAUSES = 5
@@ -23,11 +23,6 @@ class BadValue(HTTPException):
 
     def __init__(self, key: str, cause: object) -> None:
         super().__init__(422, f"{key}: {cause}")
-
-
-def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
-    # Escaped to ASCII, as the detail may repeat text that is not valid Unicode.
-    return Response(json.dumps({"detail": detail}), status, headers, media_type="application/json")
 
 
 def answer_problems(app: FastAPI) -> None:

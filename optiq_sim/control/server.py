@@ -6,9 +6,8 @@ from typing import Any
 from starlette.types import Receive, Scope, Send
 
 from optiq_sim.conformance.workbench import Workbench
-from optiq_sim.control.app import application
 from optiq_sim.control.console.message_log import MessageLog
-from optiq_sim.control.http import HttpServer
+from optiq_sim.control.http import HttpServer, routes
 from optiq_sim.runtime.exchange import Exchange
 
 
@@ -42,4 +41,4 @@ class ControlServer(HttpServer):
 
     async def answer(self, scope: Scope, receive: Receive, send: Send) -> None:
         scope["state"] = {"control": self, "exchange": self.exchange}
-        await application()(scope, receive, send)
+        await (await routes())(scope, receive, send)

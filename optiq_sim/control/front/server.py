@@ -9,13 +9,11 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from optiq_sim.control.app import application
 from optiq_sim.control.front.calls import Call, Refused
 from optiq_sim.control.front.merging import align_clocks
 from optiq_sim.control.front.routing import Routing
-from optiq_sim.control.guard import OPEN_FOLDER
-from optiq_sim.control.http import HttpServer
-from optiq_sim.control.problems import problem
+from optiq_sim.control.guard import OPEN_FOLDER, problem
+from optiq_sim.control.http import HttpServer, routes
 from optiq_sim.runtime.errors import StartupError
 from optiq_sim.runtime.supervisor import Supervisor
 
@@ -63,7 +61,7 @@ class Front(HttpServer):
         path = scope["path"]
         if path in ("/", "/v1/endpoints") or path.startswith(OPEN_FOLDER):  # these need no exchange
             scope["state"] = {"control": self}
-            await application()(scope, receive, send)
+            await (await routes())(scope, receive, send)
         else:
             response = await self._pass_on(Request(scope, receive))
             await response(scope, receive, send)
