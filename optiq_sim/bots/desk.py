@@ -11,7 +11,7 @@ from optiq_sim.engine.inspector import Inspector
 from optiq_sim.engine.operations.requests import CancelOrders
 from optiq_sim.engine.quoting.events import QuoteAck
 from optiq_sim.engine.refusals import Refusal
-from optiq_sim.engine.requests import CancelOrder, NewOrder, Request, SessionId
+from optiq_sim.engine.requests import NO_PARTITION, CancelOrder, NewOrder, Request, SessionId
 from optiq_sim.engine.timers import SECOND
 from optiq_sim.engine.views import InstrumentView, OrderView
 from optiq_sim.reference import Reference
@@ -35,7 +35,6 @@ BUY: Final = int(Side.BUY)
 SELL: Final = int(Side.SELL)
 DAY: Final = int(TimeInForce.DAY)
 IOC: Final = int(TimeInForce.IOC)
-NO_PARTITION: Final = 0  # no session connects to it, so the bots' reports reach none
 CONTINUOUS: Final = frozenset({BookState.CONTINUOUS, BookState.CONTINUOUS_UNCROSSING})
 PAUSE_SECONDS: Final = 10
 

@@ -5,12 +5,12 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Final
 
-from optiq_sim.bots.desk import NO_PARTITION, Desk, Trader, takes_orders
+from optiq_sim.bots.desk import Desk, Trader, takes_orders
 from optiq_sim.bots.prices import ladder, size
 from optiq_sim.engine.hybrid.events import RequestForExecution
 from optiq_sim.engine.hybrid.requests import ProviderCommand
 from optiq_sim.engine.quoting.requests import QuoteEntry, Quotes
-from optiq_sim.engine.requests import Request
+from optiq_sim.engine.requests import NO_PARTITION, Request
 from optiq_sim.reference.products import Contract
 from optiq_sim.reference.vocabulary import AccountType, Emm, TradingCapacity
 

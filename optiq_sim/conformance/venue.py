@@ -13,7 +13,7 @@ from optiq_sim.engine.inspector import Inspector
 from optiq_sim.engine.operations.requests import CancelOrders, Operation, SetPhase
 from optiq_sim.engine.quoting.requests import QuoteEntry, Quotes
 from optiq_sim.engine.refusals import ImpossibleOperation
-from optiq_sim.engine.requests import MemberRequest, NewOrder, SessionId
+from optiq_sim.engine.requests import NO_PARTITION, MemberRequest, NewOrder, SessionId
 from optiq_sim.engine.views import InstrumentView
 from optiq_sim.reference.members import Access, AccessKind, Segment
 from optiq_sim.reference.prices import scaled
@@ -198,7 +198,7 @@ class Venue:
         now = exchange.clock.now()
         return {
             # With no partition, its reports reach no session.
-            "session": SessionId(find_access(exchange, firm, self.contract.segment).id, 0),
+            "session": SessionId(find_access(exchange, firm, self.contract.segment).id, NO_PARTITION),
             "firm": firm,
             "client_order_id": _FIRST_CLIENT_ORDER_ID + exchange.partitions[self.contract.partition].requests,
             "execution_code": _SHORT_CODE,

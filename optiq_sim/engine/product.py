@@ -67,7 +67,8 @@ class Stages:
     on_status_event: list[Callable[[StatusChanged], None]] = field(default_factory=list)  # may amend it
     after_uncrossing: list[Callable[[list[Book]], None]] = field(default_factory=list)
     on_reference_moved: list[Callable[["Product"], None]] = field(default_factory=list)  # not by trading
-    on_conditions: list[Callable[["Product"], None]] = field(default_factory=list)  # an operator set them
+    # An operator set conditions, factors or any reference price.
+    on_conditions: list[Callable[["Product"], None]] = field(default_factory=list)
     on_settled: list[Callable[[Book], None]] = field(default_factory=list)
     on_bust: list[Callable[[Book, Trade], None]] = field(default_factory=list)
 

@@ -6,7 +6,9 @@ the classes are not frozen only because that would triple the cost of making one
 """
 
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, Final, NamedTuple
+
+NO_PARTITION: Final = 0  # no session connects to it, so a stand-in's reports reach only the drop copy
 
 
 class SessionId(NamedTuple):

@@ -13,7 +13,7 @@ from optiq_sim.reference.patterns import Pattern
 from optiq_sim.reference.prices import Spread, SpreadTable, TickTable, price_text
 from optiq_sim.reference.provisional import TotalReturnRules, TradingAtSettlementRules
 from optiq_sim.reference.strategies import Hedge, StrategyRules
-from optiq_sim.reference.vocabulary import ContractKind, InstrumentKind, ReferencePriceOrigin
+from optiq_sim.reference.vocabulary import ContractKind, InstrumentKind, ReferencePriceOrigin, Side
 from optiq_sim.reference.warrants import Warrant
 from optiq_sim.reference.wholesale import WholesaleRules
 
@@ -132,6 +132,11 @@ class Leg:
     instrument: "Instrument"
     side: int  # as the strategy's buyer sees it
     ratio: int
+
+    @property
+    def weight(self) -> int:
+        """What its price counts for in the strategy's."""
+        return self.ratio if self.side == Side.BUY else -self.ratio
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -18,6 +18,7 @@ from optiq_sim.cli.ctl import (
     queries,
     reference_files,
     risk,
+    strategies,
     warrants,
     wholesale,
 )
@@ -30,6 +31,7 @@ SUBJECTS = (
     clock.app,
     market.app,
     members.app,
+    strategies.app,
     crosses.app,
     risk.app,
     faults.app,

@@ -18,6 +18,7 @@ from optiq_sim.engine.events import Event, Fill, Kill, OrderReport, Reject
 from optiq_sim.engine.refusals import ImpossibleOperation, UnknownTarget
 from optiq_sim.engine.requests import (
     NO_OPTIONS,
+    NO_PARTITION,
     AmendOrder,
     CancelOrder,
     Clearing,
@@ -36,7 +37,6 @@ from optiq_sim.runtime.exchange import Exchange
 
 router = APIRouter(prefix="/v1/orders", tags=["orders"])
 
-NO_PARTITION: Final = 0
 
 # A client order id that has traded is refused for the rest of the day, so these keep clear of the firm's own.
 _FIRST_CLIENT_ORDER_ID: Final = 3 * 10**15

@@ -10,8 +10,8 @@ from pydantic import BaseModel, Field
 from optiq_sim.control.console.entries import printable
 from optiq_sim.control.fields import Choices, Id, Input, Limit, Served, name_of, text
 from optiq_sim.control.lookup import check_member, partitions_for
-from optiq_sim.control.routes.order_entry import NO_PARTITION
 from optiq_sim.engine.operations.requests import CancelOrders
+from optiq_sim.engine.requests import NO_PARTITION
 from optiq_sim.engine.views import OrderView
 from optiq_sim.reference.vocabulary import Instruction, OrderType, Side, TimeInForce
 

@@ -106,6 +106,8 @@ class Conditions:
             book.product
         ):
             self._moved(book.product)
+        for follow in book.product.stages.on_conditions:
+            follow(book.product)
 
     @staticmethod
     def _moved(product: Product) -> None:

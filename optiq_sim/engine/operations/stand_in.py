@@ -1,9 +1,26 @@
 """In whose name the operator trades when it plays a member's counterparty."""
 
+from typing import Any, Final
+
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.refusals import ImpossibleOperation
+from optiq_sim.engine.requests import NO_PARTITION, SessionId
 from optiq_sim.reference.members import Access, AccessKind
 from optiq_sim.reference.vocabulary import AccountType
+
+SHORT_CODE: Final = 9000
+_FIRST_CLIENT_ORDER_ID: Final = 9 * 10**17  # far from any that the firm's own stack would count up to
+
+
+def stand_in_sender(market: Market, firm: str | None) -> dict[str, Any]:
+    """The fields of a request that say who sends it."""
+    access = stand_in_access(market, firm)
+    return {
+        "session": SessionId(access.id, NO_PARTITION),
+        "firm": access.firm.id,
+        "client_order_id": _FIRST_CLIENT_ORDER_ID + market.last_order_number,
+        "execution_code": SHORT_CODE,
+    }
 
 
 def stand_in_access(market: Market, firm: str | None) -> Access:

@@ -10,7 +10,7 @@ from optiq_sim.engine.orders.admission import TO_CANCEL, Admission, check_open, 
 from optiq_sim.engine.refusals import Refusal
 from optiq_sim.engine.requests import MassCancel, OwnershipRequest, SessionLost
 from optiq_sim.engine.vocabulary import AckType, KillReason
-from optiq_sim.reference.vocabulary import Instruction
+from optiq_sim.reference.vocabulary import Emm, Instruction
 
 
 class BulkRequests:
@@ -26,6 +26,8 @@ class BulkRequests:
         self.admission.firm(request)
         if request.partition is not None and request.access is None:
             raise Refusal(reasons.MISSING_TARGET, "a partition filter needs a logical access")
+        if request.emm == Emm.WHOLESALE:
+            raise Refusal(reasons.MECHANISM_NOT_ALLOWED, "EMM 4 takes no message but a wholesale order")
         orders = [order for order in self._in_scope(request) if _passes_filters(order, request)]
         market.emit(MassCancelAck(market.now, request.session, request, -1))
         count = market.kill_all(orders, KillReason.CLIENT)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Final
 
-from optiq_sim.engine.book.book import BUY, Book
+from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.pricing.fair_values import FairValues
 from optiq_sim.engine.pricing.underlyings import UnderlyingMarket, Underlyings
@@ -93,8 +93,7 @@ class ReferencePrices:
         state = self.outrights.get(book)
         if state is None:
             return sum(
-                (leg.ratio if leg.side == BUY else -leg.ratio)
-                * self.of(self.market.books[leg.instrument.symbol_index])
+                leg.weight * self.of(self.market.books[leg.instrument.symbol_index])
                 for leg in book.instrument.legs
             )
         # An interruption uses the call's origin, but never goes back to the opening call price.
