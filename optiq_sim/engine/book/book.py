@@ -117,6 +117,8 @@ class Book:
             self._forget(order)
         elif order.level is not None:
             (self.bids if order.terms.side == BUY else self.offers).reduce(order.level, quantity)
+            if order.level.ranking is not None:
+                order.level.ranking.reduce(order, quantity)
             self._unpublished[self] = None
         order.leaves -= quantity
         for watch in self._watchers:

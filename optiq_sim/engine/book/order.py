@@ -4,6 +4,7 @@ from collections import OrderedDict
 from datetime import date
 from typing import TYPE_CHECKING
 
+from optiq_sim.engine.book.ranking import SizeRanking
 from optiq_sim.engine.requests import NewOrder
 
 if TYPE_CHECKING:
@@ -46,15 +47,21 @@ class Order:
 
 
 class Level:
-    __slots__ = ("orders", "price", "quantity", "shown_orders", "shown_quantity")
+    __slots__ = ("orders", "price", "quantity", "ranking", "shown_orders", "shown_quantity")
 
     def __init__(self, price: int) -> None:
         self.price = price
         self.quantity = 0
         # In time order. A plain dict would rescan its deleted head on each fill of a deep queue.
         self.orders: OrderedDict[int, Order] = OrderedDict()
+        self.ranking: SizeRanking | None = None  # kept from its first pro-rata trade on
         self.shown_orders = 0
         self.shown_quantity = 0
 
     def first(self) -> Order:
         return next(iter(self.orders.values()))
+
+    def largest_first(self) -> SizeRanking:
+        if self.ranking is None:
+            self.ranking = SizeRanking(self.orders.values())
+        return self.ranking

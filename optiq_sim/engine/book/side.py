@@ -67,6 +67,8 @@ class BookSide:
         level.orders[order.id] = order
         level.quantity += order.leaves
         order.level = self.touched[price] = level
+        if level.ranking is not None:
+            level.ranking.add(order)
 
     def _open_level(self, price: int) -> Level:
         # A level that went and came back within one event is an update, not a new level.
@@ -85,6 +87,8 @@ class BookSide:
     def remove(self, order: Order, level: Level) -> None:
         del level.orders[order.id]
         order.level = None
+        if level.ranking is not None:
+            level.ranking.remove(order)
         level.quantity -= order.leaves
         self.touched[level.price] = level
         if level.orders:

@@ -6,7 +6,7 @@ from optiq_sim.engine.book.book import BUY, Book
 from optiq_sim.engine.book.order import Level, Order
 from optiq_sim.engine.book.stops import StopBook
 from optiq_sim.engine.market import Market
-from optiq_sim.engine.matching.allocation import pro_rata
+from optiq_sim.engine.matching.allocation import pro_rata_ranked
 from optiq_sim.engine.matching.executions import CONTINUOUS, UNCROSSING, Executions, TradeKind
 from optiq_sim.engine.matching.self_trade import CANCEL_INCOMING, CANCEL_RESTING, STP_TYPES, prevented
 from optiq_sim.engine.product import Guard
@@ -105,10 +105,11 @@ class ContinuousMatcher:
         assert threshold is not None
         self.cancel_own_orders(order, level)
         if order.leaves < level.quantity:
-            resting, step = [*level.orders.values()], self.lot_step(order.book)
-            sizes = [each.leaves // step for each in resting]
-            for position, steps in pro_rata(sizes, order.leaves // step, threshold).items():
-                self.meet(order, resting[position], steps * step)
+            step = self.lot_step(order.book)
+            ranking = ((each, each.leaves // step) for each in level.largest_first())
+            shares = pro_rata_ranked(ranking, level.quantity // step, order.leaves // step, threshold)
+            for resting, steps in shares.items():
+                self.meet(order, resting, steps * step)
 
     def lot_step(self, book: Book) -> int:
         """Every trade in the book is a multiple of this."""

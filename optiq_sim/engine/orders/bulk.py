@@ -1,12 +1,16 @@
 """Requests that reach many orders: mass cancel, ownership, and cancel on disconnect."""
 
 from datetime import date
+from functools import partial
 
 from optiq_sim.engine import reasons
+from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.book.order import Order
 from optiq_sim.engine.events import MassCancelAck, OwnershipAck
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.orders.admission import TO_CANCEL, Admission, check_open, closed, find_order, is_lit
+from optiq_sim.engine.orders.groups import OrderGroups
+from optiq_sim.engine.product import Product
 from optiq_sim.engine.refusals import Refusal
 from optiq_sim.engine.requests import MassCancel, OwnershipRequest, SessionLost
 from optiq_sim.engine.vocabulary import AckType, KillReason
@@ -17,6 +21,7 @@ class BulkRequests:
     def __init__(self, market: Market, admission: Admission) -> None:
         self.market = market
         self.admission = admission
+        self._groups = OrderGroups()
         market.handle(MassCancel, self.mass_cancel)
         market.handle(OwnershipRequest, self.take_ownership)
         market.handle(SessionLost, self.cancel_on_disconnect)
@@ -29,11 +34,14 @@ class BulkRequests:
         if request.emm == Emm.WHOLESALE:
             raise Refusal(reasons.MECHANISM_NOT_ALLOWED, "EMM 4 takes no message but a wholesale order")
         orders = [order for order in self._in_scope(request) if _passes_filters(order, request)]
+        wanted = partial(_passes_filters, request)
+        books = self._in_scope(request)
+        orders = [order for book in books for order in self._groups.select(book, request.firm, wanted)]
         market.emit(MassCancelAck(market.now, request.session, request, -1))
         count = market.kill_all(orders, KillReason.CLIENT)
         market.emit(MassCancelAck(market.now, request.session, request, count))
 
-    def _in_scope(self, request: MassCancel) -> list[Order]:
+    def _in_scope(self, request: MassCancel) -> list[Book]:
         market = self.market
         if request.group_code is not None:
             return self._in_group(request)
@@ -43,17 +51,13 @@ class BulkRequests:
         if book is not None:
             self.admission.check_rights(request, book.product)
             check_open(book, TO_CANCEL)
-            return [*book.orders.get(request.firm, {}).values()]
+            return [book]
         product = self.admission.product(request)
         if product.central.order_entry not in TO_CANCEL:
             raise closed(product.contract.product, product.central.state, product.central.order_entry)
-        return [
-            order
-            for order in market.orders_of(request.firm, [product])
-            if order.book.order_entry in TO_CANCEL
-        ]
+        return _open_books(request.firm, [product])
 
-    def _in_group(self, request: MassCancel) -> list[Order]:
+    def _in_group(self, request: MassCancel) -> list[Book]:
         market = self.market
         if market.segment.derivatives:
             raise Refusal(reasons.UNEXPECTED_FIELD, "derivatives have no instrument groups")
@@ -67,8 +71,7 @@ class BulkRequests:
         if not group:
             raise Refusal(reasons.UNKNOWN_INSTRUMENT, f"no instrument is in group {request.group_code!r}")
         self.admission.check_rights(request, group[0])
-        orders = market.orders_of(request.firm, group)
-        return [order for order in orders if order.book.order_entry in TO_CANCEL]
+        return _open_books(request.firm, group)
 
     def take_ownership(self, request: OwnershipRequest) -> None:
         market = self.market
@@ -108,6 +111,11 @@ def goes_on_disconnection(order: Order, today: date) -> bool:
     return order.entered == today and not terms.irrevocable and not persists
 
 
+def _open_books(firm: str, products: list[Product]) -> list[Book]:
+    books = (book for product in products for book in product.books_of.get(firm, ()))
+    return [book for book in books if book.orders[firm] and book.order_entry in TO_CANCEL]
+
+
 def _owned_by(order: Order, request: MassCancel | OwnershipRequest) -> bool:
     return (
         request.access in (None, order.owner.access)
@@ -116,7 +124,7 @@ def _owned_by(order: Order, request: MassCancel | OwnershipRequest) -> bool:
     )
 
 
-def _passes_filters(order: Order, request: MassCancel) -> bool:
+def _passes_filters(request: MassCancel, order: Order) -> bool:
     terms = order.terms
     return (
         _owned_by(order, request)

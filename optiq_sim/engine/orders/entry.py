@@ -45,7 +45,7 @@ class Orders:
 
     def new_order(self, request: NewOrder) -> None:
         market, admission = self.market, self.admission
-        admission.firm(request)
+        firm = admission.firm(request)
         book = admission.book(request)
         access = admission.accesses[request.session.access]
         check_short_codes(access, request)
@@ -67,6 +67,9 @@ class Orders:
         market.acknowledge(order, _NEW_ORDER, request)
         book.register(order)
         book.matcher.enter(order)
+        if (level := order.level) is not None and level.price == terms.price:
+            # The values are equal. Sharing them saves a sixth of a resting order's memory.
+            terms.firm, terms.symbol_index, terms.price = firm.id, book.symbol_index, level.price
 
     def _checked(self, book: Book, terms: NewOrder, amended: Order | None) -> NewOrder:
         check_terms(book, terms)
