@@ -33,7 +33,6 @@ class BulkRequests:
             raise Refusal(reasons.MISSING_TARGET, "a partition filter needs a logical access")
         if request.emm == Emm.WHOLESALE:
             raise Refusal(reasons.MECHANISM_NOT_ALLOWED, "EMM 4 takes no message but a wholesale order")
-        orders = [order for order in self._in_scope(request) if _passes_filters(order, request)]
         wanted = partial(_passes_filters, request)
         books = self._in_scope(request)
         orders = [order for book in books for order in self._groups.select(book, request.firm, wanted)]
