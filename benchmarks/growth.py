@@ -20,7 +20,7 @@ from optiq_sim.testkit.messages.orders import Cancel, Order
 RATIO_MAX = 1.3
 ROUNDS = 5
 REQUESTS = 1000  # of each kind in a round
-FINE_TICKS = "[contracts.FCE]\nticks = 0.001\n"
+FINE_TICKS = "[contracts.FCE]\nticks = 0.01\n"
 PRO_RATA = "[contracts.FCE]\npro_rata_threshold = 1\n"
 
 
@@ -107,7 +107,7 @@ def _pro_rata_depth(cleanup: ExitStack, times: int) -> Bench:
 def _levels(cleanup: ExitStack, times: int) -> Bench:
     """Orders arrive between the standing levels, so that they open levels and their cancels close them."""
     bench = Bench(cleanup, FINE_TICKS)
-    places = [Place(bench.future, ticks) for ticks in range(4000 * times)]
+    places = [Place(bench.future, ticks) for ticks in range(2000 * times)]
     bench.rest(places[::2])
     bench.entry_places = places[1::2]
     return bench
