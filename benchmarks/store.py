@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 from tempfile import TemporaryDirectory
 
-from benchmarks.harness import Figure, SbeCounter, served
+from benchmarks.counters import SbeCounter
+from benchmarks.figures import Figure
+from benchmarks.harness import served
 from benchmarks.orders import measure as measure_orders
+from benchmarks.orders import order_count
 
 
 def measure(scale: float) -> Iterator[Figure]:
     with TemporaryDirectory() as folder:
-        count, arguments = int(100_000 * scale) + 1, ("--state-dir", folder)
+        count, arguments = order_count(scale), ("--state-dir", folder)
         yield from measure_orders("sbe", SbeCounter("Ack"), count, 15_000, *arguments)
         with served(*arguments) as process:
             yield Figure("restart", process.ready_seconds, "s")

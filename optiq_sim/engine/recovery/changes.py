@@ -96,6 +96,10 @@ class Changes:
             if isinstance(event, events.MarketNotice):
                 for update in event.updates:
                     self._touch(update[1])
+        if not self._market.segment.derivatives:
+            # Even a refused quote tells on which session a warrant's provider is.
+            for entry in (entry for each in published if type(each) is QuoteAck for entry in each.entries):
+                self._touch(entry.symbol_index)
 
     def _touch(self, symbol_index: int | None) -> None:
         market = self._market
