@@ -4,6 +4,7 @@ It trades with the test kit's client. To judge your own stack, keep `follow` and
 """
 
 import asyncio
+import os
 import sys
 from collections import Counter
 from contextlib import suppress
@@ -195,8 +196,10 @@ class SampleMember:
     async def many_orders(self, count, pace, messages_per_second, **terms):
         waiting = [kit.NewOrder(quantity=lots, **terms) for lots in range(1, count + 1)]
         if pace != "within_rate":
-            answers = await asyncio.gather(*map(self.session.request, waiting))
-            refused = [order for order, answer in zip(waiting, answers, strict=True) if answer.refuses]
+            self.session.send(*waiting)
+            await self.read_reports()
+            accepted = {ack.client_order_id for ack in self.ledger.all(kit.Ack)}
+            refused = [order for order in waiting if order.client_order_id not in accepted]
             waiting = refused if pace == "resend" else []
         for order in waiting:
             await asyncio.sleep(1 / messages_per_second)
@@ -354,7 +357,7 @@ def price(instrument, entry):
 
 
 async def main(url="http://127.0.0.1:8700"):
-    async with kit.connect(url) as exchange:
+    async with kit.connect(url, token=os.environ.get("OPTIQ_SIM_TOKEN")) as exchange:
         await SampleMember(exchange).follow()
 
 

@@ -73,6 +73,15 @@ def run(
         raise typer.Exit(NOT_PASSED_STATUS)
 
 
+@app.command()
+def stop(
+    control: ControlOption = None, ready_file: ReadyFileOption = None, token: TokenOption = None
+) -> None:
+    """End the run that is under way."""
+    remote = Remote(control_url(control, ready_file), token)
+    typer.echo(summary(RunResult.model_validate(remote.delete("conformance"))))
+
+
 class _Follower:
     """Shows verdicts as they come. With a person as the member, it also passes on their answers."""
 

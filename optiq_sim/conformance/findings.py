@@ -7,7 +7,7 @@ from operator import attrgetter
 from time import time_ns
 from typing import Final
 
-from optiq_sim.conformance.results import Finding
+from optiq_sim.conformance.results import Finding, legible
 from optiq_sim.engine.requests import NewOrder, Request, SessionId
 from optiq_sim.oeg.watcher import SILENCE, Watcher
 
@@ -43,6 +43,21 @@ _id_of: Final = attrgetter("client_order_id")
 def is_in_range(client_order_id: int) -> bool:
     """OEG 2.3.3: a negative id is a vendor's or a bureau's, led by its number."""
     return client_order_id >= 0 or client_order_id <= -_VENDOR_RANGE
+
+
+def _all_in_range(ids: list[int]) -> bool:
+    return min(ids) >= 0 or max(ids) <= -_VENDOR_RANGE
+
+
+def _add_if_new(seen: set[int], ids: list[int]) -> bool:
+    """Adds all of them or none."""
+    if not seen.isdisjoint(ids):
+        return False
+    expected = len(seen) + len(ids)
+    seen.update(ids)
+    if len(seen) < expected:
+        seen.difference_update(ids)
+    return len(seen) == expected
 
 
 class Findings(Watcher):
@@ -91,14 +106,7 @@ class Findings(Watcher):
             seen = self._ids.get(session.access)
             if seen is None or len(seen) >= IDS_KEPT_MAX:
                 seen = self._ids[session.access] = set()
-            fresh = set(ids)
-            if (
-                len(fresh) == len(ids)
-                and seen.isdisjoint(fresh)
-                and (min(ids) >= 0 or max(ids) <= -_VENDOR_RANGE)
-            ):
-                seen |= fresh
-            else:
+            if not (_all_in_range(ids) and _add_if_new(seen, ids)):
                 self._see_each(session, ids, seen)
 
     def _see_each(self, session: SessionId, ids: list[int], seen: set[int]) -> None:
@@ -113,4 +121,4 @@ class Findings(Watcher):
 
     def _note(self, kind: str, session: str, example: str) -> None:
         self._counts[kind, session] += 1
-        self._latest[kind, session] = time_ns(), example
+        self._latest[kind, session] = time_ns(), legible(example)

@@ -36,12 +36,16 @@ class Firms(BaseModel):
 class Profile(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    name: Name = Field("", description="For the report's heading")
+    name: Name = Field(default="", description="For the report's heading")
     protocol: Literal["sbe", "fix"] = "sbe"
-    segments: list[Name] = Field(["IDD"], min_length=1, description="A case runs on the first that suits it")
-    does: list[Activity] = Field(["orders"], min_length=1)
-    cases: list[Name] = Field(["*"], max_length=200, description="Patterns for ids, such as orders.*")
-    skip: list[Name] = Field([], max_length=200, description="The same, for cases to leave out")
+    segments: list[Name] = Field(
+        default=["IDD"], min_length=1, description="A case runs on the first that suits it"
+    )
+    does: list[Activity] = Field(default=["orders"], min_length=1)
+    cases: list[Name] = Field(default=["*"], max_length=200, description="Patterns for ids, such as orders.*")
+    skip: list[Name] = Field(default=[], max_length=200, description="The same, for cases to leave out")
     firms: Firms = Firms()
-    timeout_seconds: float = Field(30, gt=0, le=86_400, description="For each instruction")
-    reset: bool = Field(True, description="Reset the exchange first, so that sequence numbers start at 1")
+    timeout_seconds: float = Field(default=30, gt=0, le=86_400, description="For each instruction")
+    reset: bool = Field(
+        default=True, description="Reset the exchange first, so that sequence numbers start at 1"
+    )

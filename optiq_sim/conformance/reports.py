@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Final
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from optiq_sim.conformance.results import CaseResult, Finding, Line, RunResult
+from optiq_sim.conformance.results import CaseResult, Finding, Line, RunResult, legible
 
 _STYLE: Final = """
 :root { color-scheme: light dark; font: 15px/1.5 system-ui, sans-serif; }
@@ -36,15 +36,10 @@ _JUNIT_TAGS: Final = {
 
 def _add(parent: Element, tag: str, text: str = "", **attributes: str) -> Element:
     """All text goes through here, and the serialiser escapes it."""
-    named = {key.rstrip("_").replace("_", "-"): _legible(value) for key, value in attributes.items()}
+    named = {key.rstrip("_").replace("_", "-"): legible(value) for key, value in attributes.items()}
     element = SubElement(parent, tag, named)
-    element.text = _legible(text)
+    element.text = legible(text)
     return element
-
-
-def _legible(text: str) -> str:
-    """XML cannot hold most control characters, even escaped."""
-    return "\n".join(line if line.isprintable() else repr(line)[1:-1] for line in text.split("\n"))
 
 
 def summary(run: RunResult) -> str:

@@ -11,6 +11,11 @@ NOTICE: Final = "This is a rehearsal against a simulator. It is not Euronext's c
 Verdict = Literal["not_run", "running", "passed", "failed", "error", "skipped"]
 
 
+def legible(text: str) -> str:
+    """Escapes what a member may send but XML or JSON cannot hold: controls, and bytes that are not UTF-8."""
+    return "\n".join(line if line.isprintable() else repr(line)[1:-1] for line in text.split("\n"))
+
+
 class Instruction(BaseModel):
     number: int
     case: str
@@ -32,7 +37,9 @@ class Line(BaseModel):
 class CaseResult(BaseModel):
     id: str
     title: str
-    verdict: Verdict = Field("not_run", description="An error is a case that the exchange could not stage")
+    verdict: Verdict = Field(
+        default="not_run", description="An error is a case that the exchange could not stage"
+    )
     cause: str = ""
     seconds: float = 0
     evidence: list[Line] = []

@@ -12,7 +12,7 @@ from optiq_sim.conformance.catalogue import Case
 from optiq_sim.conformance.findings import Findings
 from optiq_sim.conformance.profile import Profile
 from optiq_sim.conformance.prompter import Prompter
-from optiq_sim.conformance.results import CaseResult, Finding, RunResult
+from optiq_sim.conformance.results import CaseResult, Finding, RunResult, legible
 from optiq_sim.conformance.stage import Failure, Stage
 from optiq_sim.conformance.venue import Venue, find_instrument
 from optiq_sim.conformance.witness import Transcriber, Witness
@@ -95,7 +95,7 @@ class Run:
             else:
                 result.verdict, result.cause = "skipped", "no contract of the profile's segments suits it"
         except Failure as failure:
-            result.verdict, result.cause = "failed", str(failure)
+            result.verdict, result.cause = "failed", legible(str(failure))
             return not isinstance(failure, Absence)
         except ImpossibleOperation as obstacle:
             result.verdict, result.cause = "error", f"the case could not be staged: {obstacle}"

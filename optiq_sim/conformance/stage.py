@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable
 from decimal import Decimal
 from random import Random
+from string import ascii_uppercase
 from typing import Any, Final, TypeVar
 
 from optiq_sim.conformance.actions import ACTIONS, Terms, in_kind_of, is_same_answer, plain, sentence, spoken
@@ -53,6 +54,7 @@ class Stage:
             self.protocol = "drop_copy"
             self.partition = next(each["partition"] for each in copies if each["market"] == market)
         self.order_ids: dict[str, int] = {}  # by the names that instructions gave them
+        self._names = iter(ascii_uppercase)
         self._case, self._prompter = case, prompter
         self._random = Random(f"{exchange.options.seed} {case.id} {prompter.number}")
 
@@ -97,8 +99,7 @@ class Stage:
 
     def heard(self, name: str, since_ns: int) -> list[Transcribed]:
         """The member's messages of this name."""
-        recent = (each for each in self.witness.messages if each.time_ns >= since_ns and each.kind == "in")
-        return [each for each in recent if each.content[0] == name]
+        return [each for each in self.witness.inbound if each.time_ns >= since_ns and each.content[0] == name]
 
     def log_out_member(self) -> None:
         if self.connection:
@@ -175,8 +176,8 @@ class Stage:
 
     async def order(self, side: Side, quantity: int, price: Decimal | None, /, **terms: Any) -> Sent:
         """Orders are named A, B and so on. By default they are limit Day orders in the case's instrument."""
-        usual = {
-            "order": chr(ord("A") + len(self.order_ids)),
+        usual: dict[str, Any] = {
+            "order": next(self._names),
             "symbol_index": self.symbol_index,
             "side": side,
             "quantity": quantity,

@@ -48,19 +48,21 @@ def find_access(exchange: Exchange, firm: str, segment: Segment, role: str = "tr
 
 
 def find_instrument(exchange: Exchange, profile: Profile, case: Case) -> Instrument | None:
-    """The first that suits the case, and has room for its prices."""
+    """The first that suits the case."""
     for name in profile.segments:
         for partition in exchange.reference.segments[name].partitions:
             inspector = exchange.partitions[partition].engine.inspector
             for contract in (view.contract for view in inspector.contracts() if case.suits(view.contract)):
                 for view in _outrights(inspector, contract.symbol_index):
-                    if (view.reference_price or 0) > 2 * ROOM_TICKS * view.tick:
-                        return view.instrument
+                    return view.instrument
     return None
 
 
 def _outrights(inspector: Inspector, contract: int) -> Iterator[InstrumentView]:
-    return (view for view in inspector.instruments(contract) if not view.instrument.legs)
+    """Those whose price leaves room for the cases' own."""
+    for view in inspector.instruments(contract):
+        if not view.instrument.legs and (view.reference_price or 0) > 2 * ROOM_TICKS * view.tick:
+            yield view
 
 
 class Venue:
@@ -91,7 +93,7 @@ class Venue:
         for view in _outrights(self.inspector, self.contract.symbol_index):
             if view.instrument is not self.instrument:
                 return view
-        raise ImpossibleOperation(f"{self.contract.product} has only one outright")
+        raise ImpossibleOperation(f"{self.contract.product} has no second outright to play on")
 
     def price(self, ticks: int = 0) -> Decimal:
         """So many ticks from where the reference price was when the case began."""

@@ -10,14 +10,14 @@ from time import time_ns
 from typing import Final, NamedTuple, Protocol, TypeVar
 
 from optiq_sim.conformance.prompter import Bell
-from optiq_sim.conformance.results import Line
+from optiq_sim.conformance.results import Line, legible
 from optiq_sim.engine.events import Event, Report
 from optiq_sim.engine.requests import MemberRequest
 from optiq_sim.oeg.watcher import SILENCE, Watcher
 from optiq_sim.runtime.exchange import Exchange
 from optiq_sim.runtime.tap import Carried, Closed, Opened, Traffic
 
-LINES_MAX: Final = 60  # of messages in a case, and again of other lines
+LINES_MAX: Final = 100  # of messages in a case, and again of other lines
 KEPT_MAX: Final = 10_000  # of anything else in a case
 
 EventT = TypeVar("EventT", bound=Event)
@@ -57,6 +57,7 @@ class Witness(Watcher):
         self.sent: deque[Sent] = deque(maxlen=KEPT_MAX)
         self.refused: deque[Refused] = deque(maxlen=KEPT_MAX)
         self.messages: deque[Transcribed] = deque(maxlen=LINES_MAX)
+        self.inbound: deque[Transcribed] = deque(maxlen=LINES_MAX)  # apart, so no replay pushes them out
         self._reports: deque[Event] = deque(maxlen=KEPT_MAX)
         self._others: deque[Event] = deque(maxlen=KEPT_MAX)  # apart, as a night's would push the reports out
         self._notes: deque[Line] = deque(maxlen=LINES_MAX)
@@ -79,7 +80,15 @@ class Witness(Watcher):
     def turn_to(self, access: int | None) -> None:
         """Forgets everything so far."""
         self._access = access
-        for kept in (self.sent, self.refused, self.messages, self._reports, self._others, self._notes):
+        for kept in (
+            self.sent,
+            self.refused,
+            self.messages,
+            self.inbound,
+            self._reports,
+            self._others,
+            self._notes,
+        ):
             kept.clear()
 
     def events(self, kind: type[EventT]) -> list[EventT]:
@@ -88,7 +97,7 @@ class Witness(Watcher):
         return [event for event in kept if isinstance(event, kind)]
 
     def note(self, kind: str, text: str) -> None:
-        self._notes.append(Line(time_ns=time_ns(), kind=kind, name=text))
+        self._notes.append(Line(time_ns=time_ns(), kind=kind, name=legible(text)))
 
     def evidence(self) -> list[Line]:
         messages = [
@@ -109,6 +118,7 @@ class Witness(Watcher):
             entries = list(self._transcribe(traffic))  # of every connection, so that none loses its place
             if traffic.link.access in (None, self._access):
                 self.messages.extend(entries)
+                self.inbound.extend(each for each in entries if each.kind == "in")
                 self._bell.ring()
 
     def _see_events(self, _partition: int, events: Sequence[Event]) -> None:

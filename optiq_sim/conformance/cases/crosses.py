@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
+from typing import Any
 
 from optiq_sim.conformance.catalogue import Subject
 from optiq_sim.conformance.stage import Stage
@@ -42,14 +43,22 @@ def _counterparty_initiates(stage: Stage) -> None:
 
 
 async def _initiate(stage: Stage, refused: str | None = None) -> None:
-    terms = {"symbol_index": stage.symbol_index, "quantity": LOTS, "price": stage.venue.price()}
+    terms: dict[str, Any] = {
+        "symbol_index": stage.symbol_index,
+        "quantity": LOTS,
+        "price": stage.venue.price(),
+    }
     await stage.send(
         "request_cross", buyer=AccountType.CLIENT, seller=AccountType.HOUSE, refused=refused, **terms
     )
 
 
 async def _respond(stage: Stage, quantity: int) -> None:
-    terms = {"symbol_index": stage.symbol_index, "quantity": quantity, "price": stage.venue.price(-1)}
+    terms: dict[str, Any] = {
+        "symbol_index": stage.symbol_index,
+        "quantity": quantity,
+        "price": stage.venue.price(-1),
+    }
     await stage.send("respond_to_cross", order="A", side=Side.SELL, **terms)
 
 

@@ -31,14 +31,14 @@ async def quote(stage: Stage, size: int, middle: int = 0, **terms: Any) -> None:
     )
 
 
-async def _sign_in(stage: Stage) -> dict[str, int]:
+async def _sign_in(stage: Stage) -> dict[str, Any]:
     """Each case has a short code of its own, so that none meets another's protection."""
-    desk = {"execution_code": stage.lots(10_000, 99_999_999)}
+    desk: dict[str, Any] = {"execution_code": stage.lots(10_000, 99_999_999)}
     await stage.send("sign_in", symbol_index=stage.contract_index, **desk)
     return desk
 
 
-async def _protect(stage: Stage, desk: dict[str, int], command: ProtectionCommand, lots: int) -> None:
+async def _protect(stage: Stage, desk: dict[str, Any], command: ProtectionCommand, lots: int) -> None:
     limit = int(lots * stage.venue.instrument.lot_multiplier)
     protections = [{"type": ProtectionType.VOLUME, "limit": limit, "action": BreachAction.PULL}]
     await stage.send(

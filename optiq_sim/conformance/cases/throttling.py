@@ -22,7 +22,7 @@ _PACES = {
 
 
 async def _order_many(stage: Stage, pace: str, *, queueing: bool = False) -> int:
-    """Asks for half as many again as one burst may hold, and returns how many that is."""
+    """Asks for twice as many as one burst may hold, and returns how many that is."""
     rate, burst_seconds = stage.access.messages_per_second, _burst_seconds(stage)
     if not rate:
         raise ImpossibleOperation(f"access {stage.access.id} is not throttled")
@@ -31,7 +31,7 @@ async def _order_many(stage: Stage, pace: str, *, queueing: bool = False) -> int
     await stage.log_on(queueing=queueing)
     flags = [value for key, value in stage.heard("Logon", since)[-1].content[1] if "queueing" in key.lower()]
     require(flags[0].startswith(str(int(queueing))), f"the Logon's queueing indicator is not {int(queueing)}")
-    count = ceil(1.5 * rate * burst_seconds) + stage.lots()
+    count = ceil(2 * rate * burst_seconds) + stage.lots()
     terms = {
         "count": count,
         "symbol_index": stage.symbol_index,

@@ -21,7 +21,8 @@ def _immediate(contract: Contract) -> bool:
 
 
 def _asks_first(contract: Contract) -> bool:
-    return _active(contract) and not _immediate(contract)
+    """With time for an instruction to reach the provider, even on a realtime clock."""
+    return bool(_active(contract) and contract.warrant and contract.warrant.rfe_seconds >= 1)
 
 
 case = Subject("warrants", suits=_immediate)

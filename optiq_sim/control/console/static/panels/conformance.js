@@ -109,7 +109,7 @@ function mount(body) {
   );
   const findings = new Table(
     [
-      { title: "Finding", width: "190px", cell: (row) => el("b", { title: row.advice }, words(row.kind)) },
+      { title: "Finding", width: "220px", cell: (row) => el("b", { title: row.advice }, words(row.kind)) },
       { title: "Count", width: "56px", right: true, cell: (row) => row.count },
       {
         title: "Latest",
