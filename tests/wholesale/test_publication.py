@@ -71,7 +71,7 @@ async def test_a_delta_neutral_package_is_answered_in_parts_on_all_its_legs(opti
 
     for member, options, futures in ((first, 8, 4), (second, 12, 6)):
         assert [(each.side, each.quantity, each.price, each.trade_type) for each in await fills(member)] == [
-            (BUY, options, 60, 4),
+            (BUY, options, 60, 2),
             (SELL, futures, 7500, 34),
         ]
     messages = await published(optiq, feed)
@@ -103,7 +103,7 @@ async def test_a_cash_leg_is_filled_and_copied_but_left_to_the_cash_feed(optiq, 
 
     for session in (member, copy):
         assert [(each.quantity, each.trade_type) for each in await fills(session)][1:3] == [
-            (10, 4),
+            (10, 2),
             (500, 26),
         ]
     assert rig.names(await published(optiq, feed)) == [STRUCTURE, TRADE, STATISTICS]

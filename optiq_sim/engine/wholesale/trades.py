@@ -83,6 +83,9 @@ class WholesaleTrades:
             pair, quantity = (bids[0], offers[0]), min(bids[0].leaves, offers[0].leaves)
             execution = self.executions.make(book, pair, None, component.price, quantity, kind, (), details)
             execution.published = False
+            if kind.trade_type == TradeType.LARGE_IN_SCALE_PACKAGE:  # a type that only the feed has
+                for fill in execution.trade.fills:
+                    fill.trade_type = TradeType.LARGE_IN_SCALE.value
             yield execution
             for queue in (bids, offers):
                 if not queue[0].leaves:
