@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.book.order import Order
 from optiq_sim.engine.book.side import BookSide
+from optiq_sim.engine.events import Update
 from optiq_sim.engine.implieds.limits import Limits
 from optiq_sim.engine.implieds.queues import Queues, Share
 from optiq_sim.engine.implieds.routes import Member, Route
@@ -109,14 +110,18 @@ class Deals:
         before = self._hits.get(side)
         self._hits[side] = book, price, quantity + (before[2] if before else 0)
 
+    def take_summaries(self) -> list[Update]:
+        hits, self._hits = sorted(self._hits.items(), key=_strategies_first), {}
+        return [
+            (side.summary_type, book.symbol_index, None, price, quantity)
+            for side, (book, price, quantity) in hits
+        ]
+
     def summarise(self, kind: TradeKind) -> None:
         """Ends an event. An uncrossing has no summaries."""
+        summaries = self.take_summaries()
         if not kind.qualifier:
-            self.tape.summaries += [
-                (side.summary_type, book.symbol_index, None, price, quantity)
-                for side, (book, price, quantity) in sorted(self._hits.items(), key=_strategies_first)
-            ]
-        self._hits.clear()
+            self.tape.summaries += summaries
 
 
 def _strategies_first(hit: tuple[BookSide, tuple[Book, int, int]]) -> tuple[bool, date, int]:

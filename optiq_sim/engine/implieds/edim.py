@@ -5,7 +5,7 @@ from itertools import count
 
 from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.book.side import BookSide
-from optiq_sim.engine.events import RequestAck
+from optiq_sim.engine.events import MarketNotice, RequestAck
 from optiq_sim.engine.implieds.crosses import against_explicit
 from optiq_sim.engine.implieds.matcher import ImpliedMatcher
 from optiq_sim.engine.implieds.queues import Queues
@@ -20,6 +20,7 @@ from optiq_sim.engine.requests import NewOrder
 from optiq_sim.engine.strategies.creation import Strategies
 from optiq_sim.engine.vocabulary import AckType
 from optiq_sim.reference.strategies import ImpliedModel
+from optiq_sim.reference.vocabulary import Emm
 
 
 class EventDrivenMatching(ImpliedMatcher):
@@ -73,11 +74,15 @@ class EventDrivenMatching(ImpliedMatcher):
         )
         for route in self._routes[book]:
             self._uncross(route, CONTINUOUS)
+        # With no incoming order, all the books' summaries share one message (Kinematics 6.4).
+        if summaries := self.deals.take_summaries():
+            market.emit(MarketNotice(market.now, Emm.CENTRAL_BOOK, summaries))
 
     def _follow_auctions(self, books: list[Book]) -> None:
         with self.limits.after_auctions():
             for route in in_sequence(route for book in books for route in self._routes.get(book, ())):
                 self._uncross(route, UNCROSSING)
+                self.deals.summarise(UNCROSSING)
                 self.market.publish()
 
     def _uncross(self, route: Route, kind: TradeKind) -> None:
@@ -85,7 +90,6 @@ class EventDrivenMatching(ImpliedMatcher):
             deal := against_explicit(route, Queues().implied(route, self.limits), kind)
         ):
             self.deals.trade(deal, None, kind)
-        self.deals.summarise(kind)
 
 
 def _improves(side: BookSide, price: int | None) -> bool:
