@@ -50,7 +50,8 @@ class SpontaneousMatching(ImpliedMatcher):
         stages.before_publishing.append(self._follow_book)
         self.market.tape.has_implieds = True
         stages.after_uncrossing.append(self._follow_auctions)
-        stages.on_reference_moved.append(lambda _: self._review_soon())
+        for collars_moved in (stages.on_reference_moved, stages.on_conditions):
+            collars_moved.append(lambda _: self._review_soon())
 
     def _list(self, book: Book) -> None:
         if has_implieds(book, ImpliedModel.SIM):
