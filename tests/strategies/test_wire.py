@@ -1,10 +1,13 @@
 """What strategies look like in standing data, on the drop copy and in the control API."""
 
+import asyncio
 from decimal import Decimal
 
 import pytest
+from typer.main import get_command
 
 from optiq_codecs.sbe import market_data_schema
+from optiq_sim.cli import application
 from optiq_sim.testkit import (
     Ack,
     ControlError,
@@ -135,3 +138,23 @@ async def test_an_operator_creates_strategies_under_the_same_checks(optiq):
         await optiq.control.post(f"{path}/strategies", code="E", legs=legs[::-1])
     types = {each["code"]: each for each in await optiq.control.get(f"{path}/strategy-types")}
     assert (types["B"]["basis"], types["B"]["forms"]) == ("euronext", ["+F(T1) -2F(T2) +F(T3)"])
+
+
+async def test_ctl_lists_the_types_and_creates_a_strategy(optiq, capsys):
+    command = get_command(application(["ctl"]))
+
+    async def ctl(*words):
+        arguments = ["ctl", *words, "--control", optiq.control.url]
+        status = await asyncio.to_thread(command.main, arguments, standalone_mode=False)
+        return status, "".join(capsys.readouterr())
+
+    _, call, _ = await volatility_trade(optiq)
+    bought = f"buy 1 {call.symbol_index}"
+
+    assert "+F(T1) -2F(T2) +F(T3)" in (await ctl("strategy-types", "FCE"))[1]
+    status, refusal = await ctl("create-strategy", "PXA", "V", bought, "sell FCE/2")
+    assert status
+    assert "'sell FCE/2' is not a leg" in refusal
+    await ctl("create-strategy", "PXA", "V", bought, "Sell 50 FCE/2 at 7510")
+    [row] = await optiq.control.get("/v1/instruments", product="PXA", kind="strategy")
+    assert (row["hedge"]["delta"], row["hedge"]["price"]) == (50, "7510.00")

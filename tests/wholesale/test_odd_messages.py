@@ -1,5 +1,9 @@
-from optiq_sim.testkit import AccountType, Reject, TechnicalReject, WholesaleAck
-from tests.support.wholesale import BUY, CROSS, outright, package
+import pytest
+
+from optiq_sim.reference.vocabulary import Emm
+from optiq_sim.reference.wholesale import WholesaleType
+from optiq_sim.testkit import AccountType, MassCancel, Reject, TechnicalReject, WholesaleAck
+from tests.support.wholesale import BUY, CROSS, outright, package, verdict
 
 ODD_FIELDS = {
     "sbe": {
@@ -51,3 +55,26 @@ async def test_an_odd_field_is_refused_and_the_session_goes_on(optiq, protocol):
     assert await copy.sync() == []
     good = outright(BUY, 500, near, 7500, account_type=AccountType.CLIENT)
     assert isinstance(await member.request(good), WholesaleAck)
+
+
+@pytest.mark.optiq(segments=["CMO"])
+async def test_against_actuals_over_fix_may_have_the_outright_in_leg_symbol(optiq):
+    future, member = await optiq.instrument("EBM"), await optiq.member(segment="CMO", protocol="fix")
+
+    for kind, expected in (("AGAINST_ACTUALS", "accepted"), ("EXCHANGE_FOR_SWAPS", "leg_mismatch")):
+        request = outright(
+            CROSS, 5, future, 220, type=WholesaleType[kind], overrides={600: future.symbol_index}
+        )
+        assert await verdict(member, request) == expected
+
+
+async def test_a_pending_order_is_out_of_reach_of_a_mass_cancel_and_a_disconnection(optiq, protocol):
+    future, member = await optiq.instrument("FCE"), await optiq.member(protocol=protocol)
+    await member.perform(outright(BUY, 500, future, 7500))
+
+    answer = await member.request(MassCancel(instrument=future, emm=Emm.WHOLESALE))
+    await member.mass_cancel(future.contract)
+    await member.reconnect()
+
+    assert answer.reason == "mechanism_not_allowed"
+    assert len(await optiq.control.get("/v1/wholesales")) == 1

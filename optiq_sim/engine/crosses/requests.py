@@ -24,7 +24,7 @@ class InitiatorSide(NewOrder):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Party:
-    """For whom one side trades. SBE may leave the account out, and the side is then the firm's own."""
+    """For whom one side trades: by default, the firm itself."""
 
     account_type: int = int(AccountType.HOUSE)
     trading_capacity: int | None = int(TradingCapacity.OWN_ACCOUNT)

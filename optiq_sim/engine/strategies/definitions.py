@@ -125,12 +125,13 @@ def check_description(number: int, instrument: Instrument, terms: LegTerms) -> N
 
 def _false_descriptions(instrument: Instrument, terms: LegTerms) -> Iterator[str]:
     last_day = instrument.last_trading_day
+    contract = None if instrument.kind is InstrumentKind.SHARE else terms.contract  # FIX sends one regardless
     for name, given, true in (
         ("security type", terms.security_type, _SECURITY_TYPES.get(instrument.kind)),
         ("put or call value", terms.put_or_call, _PUT_OR_CALL.get(instrument.kind)),
         ("strike", terms.strike, instrument.strike),
         ("last trading date", terms.last_trading_date, last_day and f"{last_day:%Y%m%d}"),
-        ("contract", terms.contract, instrument.contract.symbol_index),
+        ("contract", contract, instrument.contract.symbol_index),
     ):
         if given is not None and given != true:
             yield f"has no {name}" if true is None else f"has the {name} {true}, not {given!r}"

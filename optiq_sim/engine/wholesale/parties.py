@@ -1,6 +1,6 @@
 """Gives each side of each leg the terms of an order, and checks on whose behalf it is."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Final
 
@@ -33,13 +33,17 @@ def terms_of(request: NewWholesaleOrder, stakes: Sequence[Stake]) -> list[NewOrd
     known = {(leg.terms.symbol_index, side) for leg in request.legs for side in SIDES}
     if len(clients) < len(request.clients) or not clients.keys() <= known:
         raise Refusal(UNEXPECTED_FIELD, "a client entry is repeated, or is for no side of a leg")
-    terms = []
-    for stake in stakes:
-        book = stake.component.book
-        if (book.symbol_index, stake.side) not in clients:
-            raise Refusal(MISSING_FIELD, f"side {stake.side} of {book.instrument} has no client entry")
-        terms.append(_terms(request, stake, clients[book.symbol_index, stake.side]))
-    return terms
+    return [_terms(request, stake, _client_of(stake, stakes, clients)) for stake in stakes]
+
+
+def _client_of(stake: Stake, stakes: Sequence[Stake], clients: Mapping[tuple[int, int], Client]) -> Client:
+    """A package has one beneficiary on each side (TP 3.6.5), so a leg with no entry takes another leg's."""
+    for each in (stake, *stakes):
+        client = clients.get((each.component.book.symbol_index, each.side))
+        if client is not None and each.package_side == stake.package_side:
+            return client
+    instrument = stake.component.book.instrument
+    raise Refusal(MISSING_FIELD, f"side {stake.side} of {instrument} has no client entry")
 
 
 def _terms(request: NewWholesaleOrder, stake: Stake, client: Client) -> NewOrder:
@@ -47,7 +51,7 @@ def _terms(request: NewWholesaleOrder, stake: Stake, client: Client) -> NewOrder
         session=request.session,
         firm=request.firm,
         client_order_id=request.client_order_id,
-        symbol_index=client.symbol_index,
+        symbol_index=stake.component.book.symbol_index,
         emm=Emm.WHOLESALE.value,
         execution_code=request.execution_code,
         client_code=client.client_code,

@@ -51,6 +51,10 @@ class Stake(NamedTuple):
     side: int
     quantity: int
 
+    @property
+    def package_side(self) -> int:
+        return effective_side(self.side, self.component.side)
+
 
 @dataclass(slots=True, eq=False)
 class Transaction:

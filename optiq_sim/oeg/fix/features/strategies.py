@@ -27,17 +27,17 @@ _SECURITY_TYPES: Final = {
 def read_leg(leg: Fields) -> LegTerms:
     if leg.get("LegSecurityIDSource", codes.SYMBOL_INDEX) != codes.SYMBOL_INDEX:
         raise out_of_range("LegSecurityIDSource", "must be 8, the symbol index")
-    security_type, last_day = _SECURITY_TYPES[leg["LegSecurityType"]], leg.get("LegLastTradingDate")
+    last_day = leg.get("LegLastTradingDate")
     return LegTerms(
         symbol_index=leg["LegSecurityID"],
         side=leg.get("LegSide"),
         ratio=leg.get("LegRatio"),
         price=leg.get("LegPrice"),
-        security_type=security_type,
+        security_type=_SECURITY_TYPES[leg["LegSecurityType"]],
         put_or_call=leg.get("LegPutOrCall"),
         strike=leg.get("LegStrikePrice"),
         last_trading_date=last_day and f"{last_day:%Y%m%d}",
-        contract=None if security_type is LegSecurityType.CASH else leg["LegSymbol"],  # a share has none
+        contract=leg["LegSymbol"],
     )
 
 

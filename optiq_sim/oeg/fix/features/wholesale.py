@@ -1,31 +1,28 @@
 """NewWholesaleOrder (U64) and WholesaleOrderAck (U65)."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Final
 
 from optiq_codecs.fix import Fields
 from optiq_sim.engine.events import Reject
-from optiq_sim.engine.strategies.requests import LegSecurityType, LegTerms
 from optiq_sim.engine.wholesale.events import WholesaleAck
 from optiq_sim.engine.wholesale.reasons import BrokenRule
 from optiq_sim.engine.wholesale.requests import Client, NewWholesaleOrder, WholesaleLeg
 from optiq_sim.oeg.fix import codes
-from optiq_sim.oeg.fix.faults import out_of_range, required
+from optiq_sim.oeg.fix.faults import required
 from optiq_sim.oeg.fix.feature import Arrival, Delivery, Feature, Outbound
+from optiq_sim.oeg.fix.features.strategies import read_leg
 from optiq_sim.oeg.fix.parties import echo_of, execution_party, mifid_fields, read_clearing, read_parties
 from optiq_sim.oeg.fix.reading import member_fields, side_of
 from optiq_sim.oeg.fix.writing import rejected_order, security, times
 from optiq_sim.reference.vocabulary import Emm, Mifid, Side
+from optiq_sim.reference.wholesale import WholesaleType
 
 _MULTILEG: Final = "MLEG"
 _DEFERRED: Final = 2  # TradePublishIndicator
 _ACCEPTED: Final = 0
 _REJECTED: Final = 1
-_SECURITY_TYPES: Final = {
-    "FUT": LegSecurityType.FUTURE,
-    "OPT": LegSecurityType.OPTION,
-    "CASH": LegSecurityType.CASH,
-}
 
 
 def _read_wholesale(message: Fields, arrival: Arrival) -> NewWholesaleOrder:
@@ -55,27 +52,20 @@ def _read_wholesale(message: Fields, arrival: Arrival) -> NewWholesaleOrder:
         quantity=message["Quantity"],
         central_bank=message.get("ESCBMembership"),
         price_notation=message.get("MessagePriceNotation"),
-        legs=[*map(_leg, legs)],
+        legs=[_leg(message, leg) for leg in legs],
         clients=[_client(message, leg, side) for leg, each in zip(legs, sides, strict=True) for side in each],
         **fields,
     )
 
 
-def _leg(leg: Fields) -> WholesaleLeg:
-    if leg.get("LegSecurityIDSource", codes.SYMBOL_INDEX) != codes.SYMBOL_INDEX:
-        raise out_of_range("LegSecurityIDSource", "must be 8, the symbol index")
-    last_day = leg.get("LegLastTradingDate")
-    terms = LegTerms(
-        symbol_index=leg["LegSecurityID"],
-        side=leg.get("LegSide"),
-        ratio=leg.get("LegRatio"),
-        price=leg["LegPrice"],
-        security_type=_SECURITY_TYPES[leg["LegSecurityType"]],
-        put_or_call=leg.get("LegPutOrCall"),
-        strike=leg.get("LegStrikePrice"),
-        last_trading_date=last_day and f"{last_day:%Y%m%d}",
-        contract=leg["LegSymbol"],
-    )
+def _leg(message: Fields, leg: Fields) -> WholesaleLeg:
+    terms = read_leg(leg)
+    # WHS 2.1 has the outright in LegSymbol, where every other table has its contract.
+    if (
+        message["WholesaleTradeType"] == WholesaleType.AGAINST_ACTUALS
+        and terms.contract == terms.symbol_index
+    ):
+        terms = replace(terms, contract=None)
     return WholesaleLeg(terms, leg.get("BidSize", 0), leg.get("OfferSize", 0))
 
 

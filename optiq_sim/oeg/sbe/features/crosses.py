@@ -10,7 +10,7 @@ from optiq_sim.engine.refusals import Refusal
 from optiq_sim.engine.requests import Clearing, SessionId
 from optiq_sim.oeg.sbe.reading import member_fields
 from optiq_sim.oeg.sbe.translation import Reader, Translation
-from optiq_sim.reference.vocabulary import Mifid, Side
+from optiq_sim.reference.vocabulary import AccountType, Mifid, Side, TradingCapacity
 
 ONE_FOR_EACH_SIDE: Final = ("FreeTextSection", "MiFIDShortcodes", "ClearingFieldsX")
 GROUP_COUNTS: Final = {**dict.fromkeys(ONE_FOR_EACH_SIDE, range(3)), "StrategyFields": range(33)}
@@ -61,11 +61,23 @@ def _party(message: Message, text: Entry | None, codes: Entry | None, account: E
             instruction=account.clearingInstruction,
             free_text=free_text,
         )
+    elif codes and _is_for_a_client(message, codes):
+        fields["account_type"] = AccountType.CLIENT.value
+        fields["trading_capacity"] = TradingCapacity.OTHER.value
     # The message has one set of flags, but only a side that decides for itself has an investment algorithm.
     mifid = message.miFIDIndicators
     if fields.get("investment_code") is None and _names_an_investor(message):
         mifid &= ~int(Mifid.INVESTMENT_ALGO)
     return Party(mifid=mifid, **fields)
+
+
+def _is_for_a_client(message: Message, codes: Entry) -> bool:
+    """Only a client's account goes with these short codes, unless the order came by direct access."""
+    return (
+        codes.clientIdentificationShortcode is not None
+        and codes.investmentDecisionWFirmShortCode is None
+        and not message.miFIDIndicators & Mifid.DEA
+    )
 
 
 def _names_an_investor(message: Message) -> bool:

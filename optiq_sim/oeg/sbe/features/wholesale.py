@@ -13,10 +13,12 @@ from optiq_sim.oeg.sbe.features.strategies import read_leg
 from optiq_sim.oeg.sbe.rejects import write_reject
 from optiq_sim.oeg.sbe.translation import Reader, Translation
 from optiq_sim.oeg.sbe.writing import Stamp
-from optiq_sim.reference.vocabulary import Emm, Side
+from optiq_sim.reference.vocabulary import Emm, Mifid, Side
 
 _ACCEPT: Final = 0
 _REJECT: Final = 1
+# The specification says that the other flags do not apply to this message.
+_FLAGS: Final = int(Mifid.DEA | Mifid.COMMODITY_DERIVATIVE | Mifid.DEFERRAL)
 
 
 def read_wholesale(message: Message, session: SessionId) -> NewWholesaleOrder:
@@ -28,7 +30,7 @@ def read_wholesale(message: Message, session: SessionId) -> NewWholesaleOrder:
         symbol_index=message.contractSymbolIndex,
         emm=Emm.WHOLESALE.value,
         execution_code=message.executionWithinFirmShortCode,
-        mifid=message.miFIDIndicators,
+        mifid=message.miFIDIndicators & _FLAGS,
         wholesale_type=message.wholesaleTradeType,
         transaction_id=message.lISTransactionID,
         strategy_code=message.strategyCode,
