@@ -21,7 +21,7 @@ router = APIRouter(prefix="/v1/contracts/{symbol_index}", tags=["strategies"])
 class NewLeg(Input):
     symbol_index: Id
     side: Literal["buy", "sell"] = Field(description="As the strategy's buyer sees it")
-    ratio: int = Field(1, ge=1, description="A hedge leg's delta, in whole percent")
+    ratio: int = Field(1, ge=1, lt=2**32, description="A hedge leg's delta, in whole percent")
     price: Price | None = Field(None, description="Only on a hedge leg")
 
 
@@ -51,12 +51,13 @@ async def list_strategy_types(exchange: Served, symbol_index: int) -> list[Strat
 async def create_strategy(exchange: Served, symbol_index: int, body: NewStrategy) -> InstrumentInfo:
     """Makes the same checks as a member's request. A strategy that exists is returned as it is."""
     contract = find_contract(exchange, symbol_index).contract
-    legs = [_terms(exchange, contract, leg) for leg in body.legs]
+    legs = [leg_terms(exchange, contract, leg) for leg in body.legs]
     strategy = exchange.operate(contract.partition, ListStrategy(symbol_index, body.code, legs))
     assert isinstance(strategy, Instrument)
     return instrument_info(find_instrument(exchange, strategy.symbol_index))
 
 
-def _terms(exchange: Exchange, contract: Contract, leg: NewLeg) -> LegTerms:
+def leg_terms(exchange: Exchange, contract: Contract, leg: NewLeg) -> LegTerms:
     priced_in = exchange.reference.contract_of(leg.symbol_index) or share_contract(contract)
-    return LegTerms(leg.symbol_index, Side[leg.side.upper()], leg.ratio, units(leg.price, priced_in, "price"))
+    side = Side[leg.side.upper()].value
+    return LegTerms(leg.symbol_index, side, leg.ratio, units(leg.price, priced_in, "legs"))

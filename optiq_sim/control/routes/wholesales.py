@@ -7,8 +7,8 @@ from pydantic import BaseModel, Field, model_validator
 
 from optiq_sim.control.fields import Id, Input, Limit, Price, Served, name_of, units
 from optiq_sim.control.lookup import check_member, find_instrument, partitions_for
+from optiq_sim.control.routes.strategies import NewLeg, leg_terms
 from optiq_sim.engine.operations.requests import Operation
-from optiq_sim.engine.strategies.hedges import share_contract
 from optiq_sim.engine.strategies.requests import LegTerms
 from optiq_sim.engine.wholesale.requests import (
     CancelWholesale,
@@ -20,6 +20,7 @@ from optiq_sim.engine.wholesale.requests import (
 )
 from optiq_sim.reference.products import Contract
 from optiq_sim.reference.provisional import PriceNotation
+from optiq_sim.reference.strategies import MAX_LEGS
 from optiq_sim.reference.vocabulary import Side
 from optiq_sim.reference.wholesale import WholesaleType
 from optiq_sim.runtime.exchange import Exchange
@@ -60,10 +61,7 @@ class WholesaleFilter(Input):
     limit: Limit = 1000
 
 
-class PackageLeg(Input):
-    symbol_index: Id
-    side: Literal["buy", "sell"] = Field(description="As the package's buyer sees it")
-    ratio: Lots = Field(1, description="For a hedge leg, the delta")
+class PackageLeg(NewLeg):
     price: Price
 
 
@@ -73,7 +71,7 @@ class Initiation(Input):
     quantity: Lots
     price: Price | None = Field(None, description="An outright's")
     strategy_code: str | None = Field(None, min_length=1, max_length=1)
-    legs: list[PackageLeg] = Field([], max_length=32)
+    legs: list[PackageLeg] = Field([], max_length=MAX_LEGS)
     type: Literal["large_in_scale", "against_actuals", "exchange_for_swaps"] = "large_in_scale"
     price_notation: Literal["price", "basis_points", "spread"] | None = None
     firm: Firm = None
@@ -119,7 +117,7 @@ async def initiate_wholesale(exchange: Served, body: Initiation) -> WholesaleInf
     check_member(exchange, firm=body.firm)
     contract = _contract(exchange, body.symbol_index)
     if body.price is None:
-        symbol_index, legs = body.symbol_index, [_leg_terms(exchange, contract, leg) for leg in body.legs]
+        symbol_index, legs = body.symbol_index, [leg_terms(exchange, contract, leg) for leg in body.legs]
     else:
         find_instrument(exchange, body.symbol_index)
         symbol_index = contract.symbol_index
@@ -158,13 +156,6 @@ async def cancel_wholesale(exchange: Served, body: Pending) -> WholesaleInfo:
 def _contract(exchange: Exchange, symbol_index: int) -> Contract:
     partitions_for(exchange, symbol_index)
     return cast(Contract, exchange.reference.contract_of(symbol_index))
-
-
-def _leg_terms(exchange: Exchange, package: Contract, leg: PackageLeg) -> LegTerms:
-    contract = exchange.reference.contract_of(leg.symbol_index) or share_contract(package)
-    return LegTerms(
-        leg.symbol_index, Side[leg.side.upper()].value, leg.ratio, units(leg.price, contract, "legs")
-    )
 
 
 def _operate(exchange: Exchange, contract: Contract, operation: Operation) -> WholesaleInfo:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Final
 
 from optiq_sim.engine import reasons as core_reasons
 from optiq_sim.engine.book.book import BUY, SELL, Book
@@ -11,18 +10,16 @@ from optiq_sim.engine.crosses.allocation import advantage
 from optiq_sim.engine.crosses.cross import Cross
 from optiq_sim.engine.crosses.requests import CLIENT_ACCOUNTS, Actor, CrossOrder
 from optiq_sim.engine.orders.admission import TO_ENTER, check_open, closed
-from optiq_sim.engine.orders.identity import check_account, check_short_codes
-from optiq_sim.engine.orders.validation import check_derivatives_order, check_price, check_size
+from optiq_sim.engine.orders.off_book import check_may_trade, check_party, role_of
+from optiq_sim.engine.orders.validation import check_price, check_size
 from optiq_sim.engine.phases.status import TRADING
 from optiq_sim.engine.refusals import Refusal
 from optiq_sim.engine.requests import NewOrder
 from optiq_sim.engine.rules import Rules
 from optiq_sim.engine.strategies.hedges import check_neutral
 from optiq_sim.reference.crosses import CrossRules
+from optiq_sim.reference.provisional import PriceNotation
 from optiq_sim.reference.vocabulary import AccountType, ContractKind, Emm, OrderType, Side, TradingCapacity
-
-_AS_A_PRICE: Final = 1  # MessagePriceNotation
-_MARKET_MAKER_ROLE: Final = 1
 
 
 def is_continuous(book: Book) -> bool:
@@ -33,7 +30,7 @@ def check_either(rules: Rules, book: Book, request: CrossOrder, sides: Sequence[
     """For an initiator and a reactor alike."""
     _check_form(request)
     for terms in sides:
-        _check_party(rules, book, terms)
+        _check_side(rules, book, terms)
     _check_phase(book)
     check_price(book, request.price, book.ticks_on(Emm.RFC))
     check_size(book, request.quantity, request.price)
@@ -42,13 +39,7 @@ def check_either(rules: Rules, book: Book, request: CrossOrder, sides: Sequence[
         if refusal := rules.collars.refusal(book, side, request.price):
             raise refusal
     for terms in sides:
-        for check in book.product.stages.off_book_checks:
-            check(book, terms)
-    if (request.firm, request.client_order_id) in book.traded_ids:
-        raise Refusal(
-            core_reasons.CLIENT_ORDER_ID_TRADED,
-            f"client order id {request.client_order_id} has traded today in {book.instrument}",
-        )
+        check_may_trade(book, terms)
 
 
 def _check_form(request: CrossOrder) -> None:
@@ -59,16 +50,14 @@ def _check_form(request: CrossOrder) -> None:
         raise Refusal(
             core_reasons.ORDER_TYPE_NOT_ALLOWED, f"a cross order is a limit, not type {request.order_type}"
         )
-    if request.price_notation not in (None, _AS_A_PRICE):
+    if request.price_notation not in (None, PriceNotation.PRICE):
         raise Refusal(core_reasons.UNEXPECTED_FIELD, "a cross order has a price, not a spread")
 
 
-def _check_party(rules: Rules, book: Book, terms: NewOrder) -> None:
+def _check_side(rules: Rules, book: Book, terms: NewOrder) -> None:
     access = rules.admission.accesses[terms.session.access]
     rules.admission.check_rights(terms, book.product)  # each side has a client of its own
-    check_short_codes(access, terms)
-    check_account(access, replace(terms, lp_role=_MARKET_MAKER_ROLE))  # the message has no such field
-    check_derivatives_order(book, terms, None)
+    check_party(access, book, replace(terms, lp_role=role_of(terms.account_type)))
     if terms.account_type == AccountType.LIQUIDITY_PROVIDER:
         for check in book.product.stages.provider_checks:
             check(book, terms)
@@ -87,10 +76,8 @@ def _check_phase(book: Book) -> None:
 def check_initiator(set_up: CrossRules, book: Book, request: CrossOrder) -> None:
     _check_minimum(request, set_up.min_initiator_quantity)
     _check_within_market(set_up, book, request.price)
-    wholesale, capacities = (
-        book.product.contract.wholesale,
-        [each.trading_capacity for each in request.parties],
-    )
+    wholesale = book.product.contract.wholesale
+    capacities = [each.trading_capacity for each in request.parties]
     if wholesale and wholesale.capacity_control and TradingCapacity.OTHER not in capacities:
         raise Refusal(reasons.CAPACITIES, f"the trading capacities {capacities} may not cross each other")
     if request.tolerable_price is not None:

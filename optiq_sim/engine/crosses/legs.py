@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from optiq_sim.engine.book.book import BUY, Book
+from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.crosses import reasons
 from optiq_sim.engine.crosses.requests import LegPrice
 from optiq_sim.engine.orders.validation import check_price
 from optiq_sim.engine.reasons import DYNAMIC_COLLAR
 from optiq_sim.engine.refusals import Refusal
 from optiq_sim.engine.rules import Rules
-from optiq_sim.engine.strategies.leg_pricing import price_range
-from optiq_sim.engine.strategies.leg_solver import Span, solve
+from optiq_sim.engine.strategies.leg_pricing import fit, price_range, span_of
+from optiq_sim.engine.strategies.leg_solver import Span
 from optiq_sim.engine.vocabulary import CollarSide
 from optiq_sim.reference.products import Instrument, Leg
 from optiq_sim.reference.strategies import Hedge
@@ -38,10 +38,7 @@ class Legs:
         if not self._spans:
             return []
         if price not in self._known:
-            prices = solve(self._spans, price)
-            if prices is None and not self._on_tick:
-                prices = solve([span._replace(grain=1) for span in self._spans], price)
-            self._known[price] = prices
+            self._known[price] = fit(self._spans, price, self._on_tick)
         return self._known[price]
 
     def require(self, price: int) -> list[int]:
@@ -74,10 +71,8 @@ def _in_leg_order(strategy: Instrument, given: Sequence[LegPrice]) -> list[int]:
     """Empty if the prices are left to the exchange."""
     prices = dict(given)
     repeated, wanted = len(prices) < len(given), [leg.instrument.symbol_index for leg in strategy.legs]
-    if (hedge := strategy.hedge) and prices.pop(hedge.instrument.symbol_index, None) not in (
-        None,
-        hedge.price,
-    ):
+    hedge = strategy.hedge
+    if hedge and prices.pop(hedge.instrument.symbol_index, None) not in (None, hedge.price):
         agreed = hedge.instrument.contract.text(hedge.price)
         raise Refusal(reasons.WRONG_LEGS, f"the hedge leg of {strategy} trades at {agreed}")
     if given and (repeated or prices.keys() != set(wanted)):
@@ -97,10 +92,7 @@ def _span(rules: Rules, leg: Leg, hedge: Hedge | None, on_tick: bool) -> Span:
         if collars is not None:
             width = rules.collars.width(book)
             collars = max(start - width, price_range(book, None)[0]), start + width
-    low, high = price_range(book, collars)
-    # Where ticks are binding, only the range's widest one is sure to fit wherever the price ends up.
-    grain = book.ticks.at(max(-low, high) if on_tick else start)
-    return Span(leg.ratio if leg.side == BUY else -leg.ratio, low, high, start, grain)
+    return span_of(leg, book, *price_range(book, collars), start, on_tick)
 
 
 def _value_at_hedge_price(rules: Rules, option: Book, hedge: Hedge) -> int:

@@ -6,12 +6,12 @@ from itertools import count
 from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.book.side import BookSide
 from optiq_sim.engine.events import MarketNotice, RequestAck
-from optiq_sim.engine.implieds.crosses import against_explicit
 from optiq_sim.engine.implieds.matcher import ImpliedMatcher
 from optiq_sim.engine.implieds.queues import Queues
 from optiq_sim.engine.implieds.reasons import EDIM_NOT_ENABLED
 from optiq_sim.engine.implieds.requests import ImpliedExecutionRequest
 from optiq_sim.engine.implieds.routes import Route, has_implieds, in_sequence, routes_of
+from optiq_sim.engine.implieds.uncrossing import against_explicit
 from optiq_sim.engine.matching.executions import CONTINUOUS, UNCROSSING, TradeKind
 from optiq_sim.engine.orders.admission import TO_ENTER, check_open, find_order
 from optiq_sim.engine.reasons import NOT_CONTINUOUS

@@ -7,12 +7,12 @@ from itertools import product as pairs
 from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.book.order import Order
 from optiq_sim.engine.book.side import BookSide
-from optiq_sim.engine.implieds.crosses import against_explicit, against_implied, favour
 from optiq_sim.engine.implieds.deals import Deal
 from optiq_sim.engine.implieds.matcher import ImpliedMatcher
 from optiq_sim.engine.implieds.network import Network
 from optiq_sim.engine.implieds.queues import Queues
 from optiq_sim.engine.implieds.routes import Route, has_implieds, in_sequence
+from optiq_sim.engine.implieds.uncrossing import against_explicit, against_implied, favour
 from optiq_sim.engine.matching.executions import CONTINUOUS, UNCROSSING, TradeKind
 from optiq_sim.engine.product import Product
 from optiq_sim.engine.requests import NewOrder

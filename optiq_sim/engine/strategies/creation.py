@@ -85,10 +85,8 @@ class Strategies:
         return self.market.products[definition.contract.symbol_index]
 
     def _new_index(self, product: Product) -> int:
-        indexes, last = (
-            self.market.reference.strategy_indexes(product.contract),
-            self.last_index.get(product),
-        )
+        indexes = self.market.reference.strategy_indexes(product.contract)
+        last = self.last_index.get(product)
         if last is None or last < indexes[-1]:
             index = self.last_index[product] = indexes[0] if last is None else last + 1
             return index

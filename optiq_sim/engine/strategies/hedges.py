@@ -82,8 +82,7 @@ class Hedges:
         rules = product.contract.strategies
         assert rules is not None
         model = 100 * sum(
-            (leg.ratio if leg.side == BUY else -leg.ratio)
-            * self.rules.fair_values.of(self.market.books[leg.instrument.symbol_index]).delta
+            leg.weight * self.rules.fair_values.of(self.market.books[leg.instrument.symbol_index]).delta
             for leg in legs
         )
         offset = -hedge.delta if hedge.side == BUY else hedge.delta

@@ -1,8 +1,9 @@
 """Gives each leg a price, so that together they make the strategy's (HMW 4.5.1, 4.9 and 6.1.2)."""
 
+from collections.abc import Sequence
 from typing import Final
 
-from optiq_sim.engine.book.book import BUY, Book
+from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.book.order import Order
 from optiq_sim.engine.rules import Rules
 from optiq_sim.engine.strategies.leg_solver import Span, solve
@@ -19,6 +20,19 @@ def price_range(book: Book, collars: tuple[int, int] | None) -> tuple[int, int]:
     return -FARTHEST if book.instrument.legs or book.product.contract.negative_prices else 1, FARTHEST
 
 
+def span_of(leg: Leg, book: Book, low: int, high: int, start: int, on_tick: bool) -> Span:
+    # Where ticks are binding, only the range's widest one is sure to fit wherever the price ends up.
+    return Span(leg.weight, low, high, start, book.ticks.at(max(-low, high) if on_tick else start))
+
+
+def fit(spans: Sequence[Span], price: int, on_tick: bool) -> list[int] | None:
+    """Leg prices that make `price`: on their ticks or, if the contract allows, between them."""
+    prices = solve(spans, price)
+    if prices is None and not on_tick:
+        return solve([span._replace(grain=1) for span in spans], price)
+    return prices
+
+
 class LegPricing:
     """Also a guard of each strategy's book: a trade whose legs cannot be priced reserves it."""
 
@@ -31,10 +45,7 @@ class LegPricing:
         assert set_up is not None
         passes = zip(*(self._spans(leg, set_up.legs_on_tick) for leg in strategy.legs), strict=True)
         for spans in passes:
-            prices = solve(spans, price)
-            if prices is None and not set_up.legs_on_tick:
-                prices = solve([span._replace(grain=1) for span in spans], price)
-            if prices is not None:
+            if (prices := fit(spans, price, set_up.legs_on_tick)) is not None:
                 return prices
         return None
 
@@ -47,14 +58,10 @@ class LegPricing:
         inner_high = min(high, offer.price) if offer else high
         reference = self.rules.reference_prices.of(book)
         start = inner_low if bid and offer else min(max(reference, inner_low), inner_high)
-        weight = leg.ratio if leg.side == BUY else -leg.ratio
-
-        def span(low: int, high: int) -> Span:
-            # Where ticks are binding, only the range's widest one is sure to fit wherever the price ends up.
-            grain = book.ticks.at(max(-low, high) if on_tick else start)
-            return Span(weight, low, high, start, grain)
-
-        return span(inner_low, inner_high), span(low, high)
+        return (
+            span_of(leg, book, inner_low, inner_high, start, on_tick),
+            span_of(leg, book, low, high, start, on_tick),
+        )
 
     def allows(self, book: Book, price: int) -> bool:
         return self.prices(book.instrument, price) is not None

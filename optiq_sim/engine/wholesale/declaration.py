@@ -96,10 +96,7 @@ class Declarations:
 
 def package_price(package: Instrument, prices: Sequence[int]) -> int:
     """A hedge leg's price, if it is among them, is no part of it."""
-    return sum(
-        price * (leg.ratio if leg.side == BUY else -leg.ratio)
-        for leg, price in zip(package.legs, prices, strict=False)
-    )
+    return sum(leg.weight * price for leg, price in zip(package.legs, prices, strict=False))
 
 
 def _check_type(request: NewWholesaleOrder) -> None:

@@ -110,7 +110,7 @@ class Wholesales:
         admission = self.rules.admission
         parties.check_rights(admission, transaction, request)
         for stake, own in zip(stakes, terms, strict=True):
-            parties.check_party(admission, stake, own)
+            parties.check_stake(admission, stake, own)
         if rules.capacity_control:
             parties.check_capacities(stakes, terms)
         for component in transaction.components:

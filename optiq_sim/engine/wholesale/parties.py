@@ -2,12 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Final
 
 from optiq_sim.engine.orders.admission import Admission
-from optiq_sim.engine.orders.identity import check_account, check_short_codes
-from optiq_sim.engine.orders.validation import check_derivatives_order
-from optiq_sim.engine.reasons import CLIENT_ORDER_ID_TRADED, MISSING_FIELD, UNEXPECTED_FIELD
+from optiq_sim.engine.orders.off_book import check_may_trade, check_party, role_of
+from optiq_sim.engine.reasons import MISSING_FIELD, UNEXPECTED_FIELD
 from optiq_sim.engine.refusals import Refusal
 from optiq_sim.engine.requests import NewOrder
 from optiq_sim.engine.wholesale import reasons
@@ -16,15 +14,11 @@ from optiq_sim.engine.wholesale.reasons import BrokenRule
 from optiq_sim.engine.wholesale.requests import Client, NewWholesaleOrder
 from optiq_sim.engine.wholesale.transaction import SIDES, Stake, Transaction
 from optiq_sim.reference.vocabulary import (
-    AccountType,
     Emm,
-    InstrumentKind,
     OrderType,
     TimeInForce,
     TradingCapacity,
 )
-
-_MARKET_MAKER_ROLE: Final = 1
 
 
 def terms_of(request: NewWholesaleOrder, stakes: Sequence[Stake]) -> list[NewOrder]:
@@ -65,28 +59,18 @@ def _terms(request: NewWholesaleOrder, stake: Stake, client: Client) -> NewOrder
         quantity=stake.quantity,
         account_type=client.account_type,
         trading_capacity=client.trading_capacity,
-        # The message has no field for it, and derivatives have only the one role.
-        lp_role=_MARKET_MAKER_ROLE if client.account_type == AccountType.LIQUIDITY_PROVIDER else None,
+        lp_role=role_of(client.account_type),
         investment_code=client.investment_code,
         broker_code=client.broker_code,
         clearing=client.clearing,
     )
 
 
-def check_party(admission: Admission, stake: Stake, terms: NewOrder) -> None:
-    book, access = stake.component.book, admission.accesses[terms.session.access]
+def check_stake(admission: Admission, stake: Stake, terms: NewOrder) -> None:
+    book = stake.component.book
     with as_broken_rule(book):
-        check_short_codes(access, terms)
-        check_account(access, terms)
-        check_derivatives_order(book, terms, None)
-        if book.instrument.kind is not InstrumentKind.SHARE:
-            for check in book.product.stages.off_book_checks:
-                check(book, terms)
-        if (terms.firm, terms.client_order_id) in book.traded_ids:
-            raise Refusal(
-                CLIENT_ORDER_ID_TRADED,
-                f"client order id {terms.client_order_id} has traded today in {book.instrument}",
-            )
+        check_party(admission.accesses[terms.session.access], book, terms)
+        check_may_trade(book, terms)
 
 
 def check_rights(admission: Admission, transaction: Transaction, request: NewWholesaleOrder) -> None:
@@ -110,10 +94,8 @@ def check_capacities(stakes: Sequence[Stake], terms: Sequence[NewOrder]) -> None
     """In Milan a firm crosses with itself only where one side is for a client, as an agent."""
     for stake, own in zip(stakes, terms, strict=True):
         for other in (*terms, *(order.terms for order in stake.component.orders)):
-            opposed = (other.firm, other.symbol_index) == (
-                own.firm,
-                own.symbol_index,
-            ) and other.side != own.side
+            same_leg = other.symbol_index == own.symbol_index
+            opposed = same_leg and other.firm == own.firm and other.side != own.side
             if opposed and TradingCapacity.OTHER not in (own.trading_capacity, other.trading_capacity):
                 raise BrokenRule(
                     reasons.INTERNAL_CROSS,
