@@ -151,6 +151,19 @@ async def test_client_priority_on_a_commodity_hides_the_request_but_shows_every_
     assert updates[-1] == [(254, None, None)]
 
 
+async def test_the_operators_orders_reach_the_firms_drop_copy_and_none_of_its_sessions(optiq):
+    call, price = await option(optiq)
+    member, copy = await optiq.member("00001002", "IDD"), await optiq.drop_copy()
+
+    await optiq.control.post(
+        "/v1/crosses", symbol_index=call.symbol_index, firm="00001002", quantity=10, price=str(price)
+    )
+    await optiq.advance(10)
+
+    assert await member.sync() == []
+    assert [Tags(report.raw).text(150) for report in await copy.sync()] == ["2", "2", "F", "F"]
+
+
 async def test_the_control_api_lists_a_cross_until_it_ends(optiq):
     call, price = await option(optiq)
     control, responses = optiq.control, f"/v1/crosses/{call.symbol_index}/responses"

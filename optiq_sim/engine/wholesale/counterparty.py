@@ -3,13 +3,11 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import count
-from typing import Any, Final
+from typing import Any
 
 from optiq_sim.engine.book.book import BUY, SELL
-from optiq_sim.engine.operations.stand_in import stand_in_access
+from optiq_sim.engine.operations.stand_in import SHORT_CODE, stand_in_sender
 from optiq_sim.engine.refusals import ImpossibleOperation, Refusal, UnknownTarget
-from optiq_sim.engine.requests import SessionId
 from optiq_sim.engine.strategies.requests import LegTerms
 from optiq_sim.engine.vocabulary import KillReason
 from optiq_sim.engine.wholesale.declaration import package_price, price_of
@@ -27,10 +25,6 @@ from optiq_sim.engine.wholesale.requests import (
 from optiq_sim.engine.wholesale.transaction import SIDES, Component, Transaction, effective_side
 from optiq_sim.reference.vocabulary import AccountType, Emm, Side, TradingCapacity
 
-_SHORT_CODE: Final = 900
-_NO_PARTITION: Final = 0  # so that its reports reach no session
-_FIRST_CLIENT_ORDER_ID: Final = 9 * 10**18  # far from any that the firm's own software would use
-
 
 class Counterparty:
     """Its orders meet the same rules as a member's. The firm sees them only on its drop copy."""
@@ -38,7 +32,6 @@ class Counterparty:
     def __init__(self, wholesales: Wholesales) -> None:
         self.wholesales = wholesales
         self.market = market = wholesales.market
-        self._client_order_ids = count(_FIRST_CLIENT_ORDER_ID)
         market.handle(ListWholesales, self._list)
         market.handle(CancelWholesale, self._cancel)
         market.handle(InitiateWholesale, self._initiate)
@@ -103,20 +96,16 @@ class Counterparty:
         return transaction.view()
 
     def _order(self, firm: str | None, legs: Sequence[WholesaleLeg], **fields: Any) -> NewWholesaleOrder:
-        access = stand_in_access(self.market, firm)
         house = Client(
             symbol_index=0,
             side=BUY,
             account_type=AccountType.HOUSE.value,
             trading_capacity=TradingCapacity.OWN_ACCOUNT.value,
-            investment_code=_SHORT_CODE,
+            investment_code=SHORT_CODE,
         )
         return NewWholesaleOrder(
-            session=SessionId(access.id, _NO_PARTITION),
-            firm=access.firm.id,
-            client_order_id=next(self._client_order_ids),
+            **stand_in_sender(self.market, firm),
             emm=Emm.WHOLESALE.value,
-            execution_code=_SHORT_CODE,
             legs=legs,
             clients=[
                 replace(house, symbol_index=leg.terms.symbol_index, side=side)
