@@ -83,13 +83,14 @@ async def test_a_delta_neutral_package_is_answered_in_parts_on_all_its_legs(opti
     ]
 
 
-@pytest.mark.optiq(segments=["EQD"], market="[contracts.ASL]\nmechanisms.wholesale = {}\nwholesale = {}")
+@pytest.mark.optiq(segments=["EQD"])
 async def test_a_cash_leg_is_filled_and_copied_but_left_to_the_cash_feed(optiq, protocol):
-    call, member = await optiq.instrument("ASL"), await optiq.member(segment="EQD", protocol=protocol)
-    (row,) = [each for each in await optiq.control.get("/v1/underlyings") if each["symbol_index"] == 201]
-    share, price = Instrument(symbol_index=201, price_decimals=2), row["price"]
+    call = await optiq.instrument("TO1", kind="call", strike=60)
+    member = await optiq.member(segment="EQD", partition=121, protocol=protocol)
+    (row,) = [each for each in await optiq.control.get("/v1/underlyings") if each["symbol_index"] == 202]
+    share, price = Instrument(symbol_index=202, price_decimals=2), row["price"]
     optiq.scales.learn(share)
-    hedge = {"symbol_index": 201, "side": "sell", "ratio": 50, "price": price}
+    hedge = {"symbol_index": 202, "side": "sell", "ratio": 50, "price": price}
     created = await optiq.control.post(
         f"/v1/contracts/{call.contract_symbol_index}/strategies",
         code="V",
@@ -98,13 +99,13 @@ async def test_a_cash_leg_is_filled_and_copied_but_left_to_the_cash_feed(optiq, 
     feed, copy, premium = await optiq.feed("EQD"), await optiq.drop_copy(), round(call.reference_price, 1)
 
     await member.perform(
-        package(CROSS, 10, "V", (1, call, premium), (-50, share, price), named=Instrument.from_row(created))
+        package(CROSS, 250, "V", (1, call, premium), (-50, share, price), named=Instrument.from_row(created))
     )
 
     for session in (member, copy):
         assert [(each.quantity, each.trade_type) for each in await fills(session)][1:3] == [
-            (10, 2),
-            (500, 26),
+            (250, 2),
+            (12_500, 26),
         ]
     assert rig.names(await published(optiq, feed)) == [STRUCTURE, TRADE, STATISTICS]
 

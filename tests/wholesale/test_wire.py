@@ -91,7 +91,7 @@ async def test_an_outright_with_no_overall_terms_ignores_the_algorithm_flags(opt
 
     assert pick(ack, "responseType", "errorCode", "clientOrderID") == ("Accept", 0, 1)
     assert pick(fill, "lastTradedPx", "lastShares", "clientOrderID") == (750_010, 500, None)
-    assert fill["orderID"] == ack["WholesaleAckLegsRep"][0]["bidOrderID"]
+    assert fill["orderID"] == ack["WholesaleAckLegsRep"][0]["legBidOrderID"]
     await optiq.sync()
     [trade] = feed.trades(future.symbol_index)
     assert (trade.tradeType, trade.mMTAlgorithmicIndicator) == (2, "-")
