@@ -6,6 +6,8 @@ Both markets run side by side and take turns. Costs are CPU time, and each is th
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
+from decimal import Decimal
 from typing import NamedTuple
 
 from benchmarks.counters import SbeCounter, SbeKeeper
@@ -116,9 +118,15 @@ def _levels(cleanup: ExitStack, times: int) -> Bench:
 def _instruments(cleanup: ExitStack, times: int) -> Bench:
     bench = Bench(cleanup, option_classes(times))
     options = [option for index in range(times) for option in instruments(bench.process, f"M{index}")]
-    bench.entry_places = bench.best_places = [Place(option) for option in options]
+    bench.entry_places = bench.best_places = [Place(_priced_on_tick(option)) for option in options]
     bench.rest(bench.best_places)
     return bench
+
+
+def _priced_on_tick(option: Instrument) -> Instrument:
+    assert option.reference_price is not None
+    tick = Decimal(option.details["tick"])
+    return replace(option, reference_price=max(option.reference_price // tick, 1) * tick)
 
 
 def _idle_sessions(cleanup: ExitStack, times: int) -> Bench:
