@@ -96,8 +96,8 @@ class Timetable:
         self.drop_opening(product)
         row, follower = opening
         central = product.central
+        # The order entry qualifier keeps the call's value (Kinematics 4.1.1).
         central.period, central.random_uncrossing = row.period, row.random_uncrossing
-        central.phase_order_entry = row.order_entry
         self.transitions.uncross(product, StatusReason.SCHEDULED)
         if follower is not None:
             self.transitions.enter(product, Emm.CENTRAL_BOOK, follower)
@@ -135,6 +135,8 @@ class Timetable:
         if not ahead:
             raise ImpossibleOperation("every row of that pattern is in the past")
         self._next_rows[product, request.emm].cancel()
+        if request.emm == Emm.CENTRAL_BOOK and any(row.state == BookState.UNCROSSING for row in ahead):
+            self.drop_opening(product)  # one that was held back gives way to the new one
         mechanism.pattern = request.pattern
         market.emit(
             TimetablePublished(market.now, request.pattern, request.emm, market.day, request.contract)
