@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from typing import Final
 
 from optiq_sim.engine.book.book import BUY, SELL, Book
 from optiq_sim.engine.book.order import Order
@@ -12,7 +13,9 @@ from optiq_sim.engine.orders.validity import valid_until
 from optiq_sim.engine.safeguards.collars import Collars
 from optiq_sim.engine.safeguards.reference_prices import ReferencePrices
 from optiq_sim.engine.vocabulary import AckType, KillReason
-from optiq_sim.reference.vocabulary import OrderType
+from optiq_sim.reference.vocabulary import BookState, OrderType
+
+_CLOSED: Final = frozenset({BookState.CLOSED, BookState.INACCESSIBLE})
 
 
 class Stops:
@@ -37,6 +40,9 @@ class Stops:
         if not order.leaves:
             return  # a stop ahead of it set off something that killed it
         market, book, stop = self.market, order.book, order.terms
+        if book.state in _CLOSED and book.stops is not None:
+            book.stops.add(order)  # a closing auction reached it, but no order enters a closed book
+            return
         validity = stop.options.triggered_time_in_force
         assert validity is not None
         order.terms = replace(

@@ -6,7 +6,7 @@ from optiq_sim.engine.book.book import Book, Hold
 from optiq_sim.engine.events import InstrumentListed
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.operations.requests import ListStrike
-from optiq_sim.engine.phases.listing import Listing
+from optiq_sim.engine.phases.listing import EXPIRED, TRADING_ENDED, Listing
 from optiq_sim.engine.refusals import ImpossibleOperation
 from optiq_sim.engine.vocabulary import InstrumentState, StatusReason
 from optiq_sim.reference.products import Instrument
@@ -30,10 +30,12 @@ class NewListings:
             ]
         except ValueError as error:
             raise ImpossibleOperation(str(error)) from None
+        if product.central.phase == BookState.INACCESSIBLE:
+            raise ImpossibleOperation(
+                f"{contract.product} is Inaccessible; move the clock into its trading day first"
+            )
         siblings = [book for book in product.outrights() if book.instrument.expiry == request.expiry]
-        if all(
-            book.order_entry == OrderEntry.DISABLED and book.state == BookState.CLOSED for book in siblings
-        ):
+        if all(book.hold in (EXPIRED, TRADING_ENDED) for book in siblings):
             raise ImpossibleOperation(f"{contract.product} does not trade the expiry {request.expiry} today")
         if series[0].symbol_index in market.books:
             raise ImpossibleOperation(

@@ -120,7 +120,8 @@ class TradingDay:
         """The book has just been cleared on the feed, which never sees these orders again."""
         adjusted = book.product in self.corporate_actions.adjusted
         for order in [*book.live_orders()]:
-            if order.valid_until is not None and order.valid_until < self.market.day:
+            # A pattern can let Day orders in after the close that expired the others.
+            if (order.valid_until or order.entered) < self.market.day:
                 self.market.kill(order, KillReason.EXPIRED)
             elif adjusted:
                 self.market.kill(order, KillReason.CORPORATE_EVENT)

@@ -14,10 +14,14 @@ from optiq_sim.engine.vocabulary import InstrumentState, PriceType, StatusReason
 from optiq_sim.reference.vocabulary import BookState, Emm, OrderEntry
 
 _COLLECTING: Final = frozenset({BookState.CALL, BookState.RESERVED, BookState.SUSPENDED})
-# These end with the contract's next uncrossing, which tests the price again.
-AUTOMATIC_RESERVATIONS: Final = frozenset(
-    {InstrumentState.RESERVED_DYNAMIC_COLLARS, InstrumentState.RESERVED_LIMIT_INTERRUPTION}
-)
+
+
+def _ends_with_uncrossing(hold: Hold | None, reason: StatusReason) -> bool:
+    """A safeguard's reservation is tested again. Only an operator can end a static collar's (TP 2.4.2)."""
+    if hold is None or hold.reason != StatusReason.COLLARS_BREACH:
+        return False
+    static = hold.instrument_state == InstrumentState.RESERVED_STATIC_COLLARS
+    return not static or reason == StatusReason.MARKET_OPERATIONS
 
 
 class Uncrossing:
@@ -73,7 +77,7 @@ class Uncrossing:
         central.phase = BookState.UNCROSSING
         self.status.change_contract(product, Emm.CENTRAL_BOOK, reason)
         for book in [*product.books.values()]:  # legs come before their strategies
-            if book.hold is not None and book.hold.instrument_state in AUTOMATIC_RESERVATIONS:
+            if _ends_with_uncrossing(book.hold, reason):
                 self.status.change_instrument(book, None)
             if book.state == BookState.UNCROSSING:
                 self._uncross(book)

@@ -84,12 +84,18 @@ class Underlyings:
         if (request.price, request.volatility, request.rate) != (None, None, None):
             for follow in self.on_moved:
                 follow(moved)
+        resumed = moved.suspended and request.suspended is False
         if request.suspended not in (None, moved.suspended):
             moved.suspended = not moved.suspended
             for follow in self.on_suspension:
                 follow(moved)
-        if request.price is not None:
+        if request.price is not None or (resumed and self._missed_its_opening(moved)):
             self._trade(moved)
+
+    def _missed_its_opening(self, source: UnderlyingMarket) -> bool:
+        market, opens_at = self.market, source.underlying.opens_at
+        due = not market.timetable or (opens_at is not None and market.instant(opens_at) <= market.now)
+        return due and market.day_under_way and not source.traded
 
 
 def _check_move(request: MoveUnderlying) -> None:
