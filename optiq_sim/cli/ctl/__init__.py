@@ -19,6 +19,7 @@ from optiq_sim.cli.ctl import (
     reference_files,
     risk,
     strategies,
+    total_return,
     warrants,
     wholesale,
 )
@@ -41,6 +42,7 @@ SUBJECTS = (
     market_making.app,
     warrants.app,
     wholesale.app,
+    total_return.app,
 )
 OPTIONS_WITH_VALUES = ("--control", "--ready-file", "--token")
 

@@ -1,13 +1,13 @@
-"""The subcommands of `ctl` for wholesales and total return futures."""
+"""The subcommands of `ctl` for wholesales."""
 
 from typing import Annotated
 
-from typer import Argument, Context, Option, Typer, echo
+from typer import Argument, Context, Option, Typer
 
 from optiq_sim.cli.ctl.operator import ContractName, InstrumentName, OptionalTarget, operator_of, spelt
 
 app = Typer()
-PANEL = "Wholesales and total return futures"
+PANEL = "Wholesales"
 COLUMNS = "transaction_id product type strategy_code side quantity price firms complete"
 
 Firm = Annotated[str | None, Option(help="Act for this firm, not for the dealer with the highest id.")]
@@ -76,28 +76,3 @@ def cancel_wholesale(context: Context, contract: ContractName, transaction_id: i
     operator = operator_of(context)
     index = operator.contract(contract)
     operator.show(operator.post("wholesales/cancel", symbol_index=index, transaction_id=transaction_id))
-
-
-@app.command(rich_help_panel=PANEL)
-def total_return(
-    context: Context,
-    contract: ContractName,
-    dividend_index: str | None = None,
-    funding_index: str | None = None,
-) -> None:
-    """Set the indices that a total return future's next close will use."""
-    operator = operator_of(context)
-    path = f"contracts/{operator.contract(contract)}/total-return"
-    operator.show(operator.patch(path, dividend_index=dividend_index, funding_index=funding_index))
-
-
-@app.command(rich_help_panel=PANEL)
-def conversion_parameters(
-    context: Context,
-    contract: ContractName,
-    final: Annotated[bool, Option("--final", help="The file of after the close.")] = False,
-) -> None:
-    """Print a total return future's conversion parameter file, as CSV."""
-    operator = operator_of(context)
-    stage = "final" if final else "preliminary"
-    echo(operator.get(f"contracts/{operator.contract(contract)}/conversion-parameters/{stage}"), nl=False)

@@ -14,7 +14,7 @@ _FIRST_CLIENT_ORDER_ID: Final = 9 * 10**17  # far from any that the firm's own s
 
 def stand_in_sender(market: Market, firm: str | None) -> dict[str, Any]:
     """The fields of a request that say who sends it."""
-    access = stand_in_access(market, firm)
+    access = _access(market, firm)
     return {
         "session": SessionId(access.id, NO_PARTITION),
         "firm": access.firm.id,
@@ -23,7 +23,7 @@ def stand_in_sender(market: Market, firm: str | None) -> dict[str, Any]:
     }
 
 
-def stand_in_access(market: Market, firm: str | None) -> Access:
+def _access(market: Market, firm: str | None) -> Access:
     """By default, that of the dealer with the highest firm id."""
     usable = [
         access

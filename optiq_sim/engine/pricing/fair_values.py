@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from optiq_sim.engine.book.book import BUY, Book
+from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.pricing import formulas
 from optiq_sim.engine.pricing.underlyings import UnderlyingMarket, Underlyings
@@ -44,10 +44,9 @@ class FairValues:
     def _of_strategy(self, book: Book) -> FairValue:
         price, delta = 0, 0.0
         for leg in book.instrument.legs:
-            weight = leg.ratio if leg.side == BUY else -leg.ratio
             value = self.of(self.market.books[leg.instrument.symbol_index])
-            price += weight * value.price
-            delta += weight * value.delta
+            price += leg.weight * value.price
+            delta += leg.weight * value.delta
         return FairValue(price, delta)
 
     def _of_outright(self, book: Book) -> FairValue:
