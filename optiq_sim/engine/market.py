@@ -1,7 +1,7 @@
 """One partition's state, and the few acts that every part of the rules shares."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, time
 from random import Random
@@ -45,6 +45,8 @@ class Market:
         self.tape = Tape(self.events)
         self.handlers: dict[type[Request], Callable[[Any], object]] = {}
         self.day_stages = DayStages()
+        # After a mass cancel or a disconnection: the firm, the books in scope, and which orders it was for.
+        self.on_bulk_cancel: list[Callable[[str, Sequence[Book], Callable[[Order], bool]], None]] = []
         self.products = {
             contract.symbol_index: Product(contract)
             for contract in reference.contracts.values()

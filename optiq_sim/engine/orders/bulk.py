@@ -35,9 +35,12 @@ class BulkRequests:
             raise Refusal(reasons.MECHANISM_NOT_ALLOWED, "EMM 4 takes no message but a wholesale order")
         wanted = partial(_passes_filters, request)
         books = self._in_scope(request)
-        orders = [order for book in books for order in self._groups.select(book, request.firm, wanted)]
+        occupied = (book for book in books if book.orders.get(request.firm))
+        orders = [order for book in occupied for order in self._groups.select(book, request.firm, wanted)]
         market.emit(MassCancelAck(market.now, request.session, request, -1))
         count = market.kill_all(orders, KillReason.CLIENT)
+        for follow in market.on_bulk_cancel:
+            follow(request.firm, books, wanted)
         market.emit(MassCancelAck(market.now, request.session, request, count))
 
     def _in_scope(self, request: MassCancel) -> list[Book]:
@@ -95,13 +98,17 @@ class BulkRequests:
 
     def cancel_on_disconnect(self, request: SessionLost) -> None:
         market = self.market
-        orders = [
-            order
-            for firm in market.reference.accesses[request.session.access].firms
-            for order in market.orders_of(firm)
-            if order.owner == request.session and goes_on_disconnection(order, market.day)
-        ]
+        firms = market.reference.accesses[request.session.access].firms
+
+        def goes(order: Order) -> bool:
+            return order.owner == request.session and goes_on_disconnection(order, market.day)
+
+        orders = [order for firm in firms for order in market.orders_of(firm) if goes(order)]
         market.kill_each(orders, KillReason.DISCONNECTED)
+        for firm in firms:
+            books = [book for product in market.products.values() for book in product.books_of.get(firm, ())]
+            for follow in market.on_bulk_cancel:
+                follow(firm, books, goes)
 
 
 def goes_on_disconnection(order: Order, today: date) -> bool:
@@ -112,7 +119,7 @@ def goes_on_disconnection(order: Order, today: date) -> bool:
 
 def _open_books(firm: str, products: list[Product]) -> list[Book]:
     books = (book for product in products for book in product.books_of.get(firm, ()))
-    return [book for book in books if book.orders[firm] and book.order_entry in TO_CANCEL]
+    return [book for book in books if book.order_entry in TO_CANCEL]
 
 
 def _owned_by(order: Order, request: MassCancel | OwnershipRequest) -> bool:

@@ -118,6 +118,8 @@ def _check_stop(book: Book, terms: NewOrder) -> None:
 
 
 def check_derivatives_order(book: Book, terms: NewOrder, amended: Order | None) -> None:
+    if terms.is_quote:
+        return  # its message has no way to break these rules
     validity, account = terms.time_in_force, terms.account_type
     if validity not in _VALIDITIES[terms.order_type]:
         if validity in _RESTING | IMMEDIATE:
