@@ -141,9 +141,10 @@ class Gateway:
             watcher.see_reset()
 
     def sessions(self) -> list[SessionView]:
-        """Every order entry session that is configured here, connected or not."""
+        """Every order entry and drop copy session that is configured here, connected or not."""
         accesses = self._hub.reference.accesses.values()
-        return [session.view() for access in accesses for session in self._sessions_of(access)]
+        trading = [session.view() for access in accesses for session in self._sessions_of(access)]
+        return trading + [view for access in accesses if (view := self._drop_copy.view(access))]
 
     def connection_of(self, access: int, partition: int) -> Connection | None:
         """That of an order entry or drop copy session, while it is logged on."""

@@ -237,6 +237,14 @@ async def test_a_kill_switch_stops_a_firm_on_every_segment(optiq, fce):
     await members[fce].buy(fce, 1, fce.reference_price)
 
 
+async def test_sessions_include_the_drop_copies_of_the_markets_served(optiq):
+    await optiq.drop_copy()
+
+    rows = [row for row in await optiq.control.get("/v1/sessions") if row["protocol"] == "drop_copy"]
+
+    assert [(row["access"], row["partition"], row["connected"]) for row in rows] == [(300211, 990, True)]
+
+
 async def test_a_logout_has_cancelled_on_disconnect_by_the_time_it_returns(optiq, fce):
     member = await optiq.member()
     await member.buy(fce, 1, "7500")

@@ -181,6 +181,22 @@ def test_client_logout_gets_no_reply_and_nothing_after_it_counts(bench):
     assert [type(each) for _, each in bench.requests] == [NewOrder, SessionLost]
 
 
+def test_a_closed_socket_lingers_while_its_client_reads_and_is_then_dropped(bench):
+    peer = bench.log_on()
+    peer.room = 0
+    peer.connection.receive(order() + order(), bench.wall_ns)
+    bench.settle()
+    bench.gateway.log_out(100111)
+    for _ in range(3):
+        peer.room += 10
+        bench.wait(1.9)
+    assert not peer.aborted
+    bench.wait(1.9)
+    assert not peer.aborted
+    bench.wait(0.1)
+    assert peer.aborted
+
+
 def test_day_ends_with_a_logout_and_the_next_starts_from_one(bench):
     peer = bench.log_on()
     peer.send(order(5))

@@ -7,7 +7,7 @@ import pytest
 from optiq_sim.engine import events, reasons, requests
 from optiq_sim.engine.refusals import Refusal
 from optiq_sim.engine.requests import Clearing, OrderOptions, SessionId
-from tests.support.gateway import FCE, MARKET_TIME, order, request
+from tests.support.gateway import FCE, MARKET_TIME, SCHEMA, order, request
 
 SESSION = SessionId(100111, 110)
 SENDER = {
@@ -119,6 +119,13 @@ READINGS = [
 def test_message_becomes_its_request(bench, message, expected):
     bench.log_on().send(message)
     assert bench.requests == [(110, expected)]
+
+
+def test_a_minimum_quantity_of_zero_is_no_minimum(bench):
+    group = SCHEMA.messages["NewOrder"].used_groups["OptionalFields"]
+    entry = [0 if field.name == "minOrderQty" else None for field in group.fields]
+    bench.log_on().send(order(OptionalFields=[entry]))
+    assert [each.options for _, each in bench.requests] == [requests.NO_OPTIONS]
 
 
 def reject(asked, reason, order_id=None, collar=None):

@@ -83,6 +83,6 @@ async def use_kill_switch(exchange: Served, firm: str, body: KillSwitchOrder) ->
 def _sessions_of(exchange: Exchange, access: int) -> list[SessionView]:
     check_member(exchange, access=access)
     sessions = [session for session in exchange.gateway.sessions() if session.access == access]
-    if not sessions and exchange.reference.accesses[access].copy is None:
+    if not sessions:
         raise UnknownTarget(f"logical access {access} has no session on the segments served")
     return sessions

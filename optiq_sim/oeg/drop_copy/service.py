@@ -9,6 +9,7 @@ from optiq_sim.oeg.drop_copy.connection import DropCopyConnection
 from optiq_sim.oeg.drop_copy.journal import Copied, Journal
 from optiq_sim.oeg.drop_copy.subscription import Subscription
 from optiq_sim.oeg.hub import Hub
+from optiq_sim.oeg.session import SessionView
 from optiq_sim.reference.members import Access, Segment
 from optiq_sim.reference.vocabulary import TimeInForce
 
@@ -32,6 +33,25 @@ class DropCopy:
     def connection_of(self, access_id: int) -> Connection | None:
         subscription = self.subscriptions.get(access_id)
         return subscription.connection if subscription else None
+
+    def view(self, access: Access) -> SessionView | None:
+        """None unless it is a drop copy access for a market that is served here."""
+        hub = self._hub
+        served = [each for each in hub.segments if each.derivatives == access.segment.derivatives]
+        if access.copy is None or not served:
+            return None
+        known = self.subscriptions.get(access.id)
+        return SessionView(
+            access.id,
+            self._partition_of(access),
+            segment=(access.segment if access.segment in served else served[0]).name,
+            firm=access.firm.id,
+            protocol="drop_copy",
+            connected=self.connection_of(access.id) is not None,
+            enabled=hub.is_enabled(access),
+            last_sent=known.history.last if known else 0,
+            last_received=known.last_received if known else 0,
+        )
 
     def publish(self, segment: Segment, reports: list[Copied], book_out: int) -> None:
         if not reports or segment.name not in self._copied_segments:
@@ -62,15 +82,16 @@ class DropCopy:
         self.start_day()
 
     def _subscription(self, access_id: int, partition: int) -> Subscription | None:
-        access, settings = self._hub.reference.accesses.get(access_id), self._hub.settings
-        if access is None or access.copy is None:
-            return None
-        derivatives = access.segment.derivatives
-        if partition != (
-            settings.drop_copy_derivatives_partition if derivatives else settings.drop_copy_cash_partition
-        ):
+        access = self._hub.reference.accesses.get(access_id)
+        if access is None or access.copy is None or partition != self._partition_of(access):
             return None
         return self.subscriptions.get(access_id) or self.subscribe(access)
+
+    def _partition_of(self, access: Access) -> int:
+        settings = self._hub.settings
+        if access.segment.derivatives:
+            return settings.drop_copy_derivatives_partition
+        return settings.drop_copy_cash_partition
 
     def subscribe(self, access: Access, position: int = 0) -> Subscription:
         self.subscriptions[access.id] = Subscription(self._hub, access, self.journal, position)

@@ -101,7 +101,7 @@ def _options(message: Message) -> OrderOptions:
     options = OrderOptions(
         stop_price=fields.stopPx,
         triggered_time_in_force=fields.stopTriggeredTimeInForce,
-        min_quantity=getattr(fields, "minOrderQty", None),  # an amendment has none
+        min_quantity=getattr(fields, "minOrderQty", None) or None,  # 0 is no minimum; an amendment has none
         expiry_date=fields.orderExpirationDate,
         disclosed_quantity=fields.disclosedQty,
         trading_sessions=fields.tradingSession,
