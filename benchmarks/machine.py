@@ -1,12 +1,12 @@
 """What the figures were taken on, and what a server process uses of it."""
 
 import os
-import pkgutil
 import platform
 from collections.abc import Iterator
-from importlib.machinery import ExtensionFileLoader
+from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import find_spec
 from pathlib import Path
+from types import ModuleType
 
 import optiq_codecs
 import optiq_sim
@@ -17,7 +17,7 @@ def describe() -> Iterator[str]:
     processor = _field(Path("/proc/cpuinfo"), "model name") or platform.machine()
     load = f", load {os.getloadavg()[0]:.1f}" if hasattr(os, "getloadavg") else ""
     yield f"{processor}, {os.cpu_count()} cores, {platform.system()} {platform.release()}{load}"
-    compiled = sum(_compiled(each.__name__) for each in (optiq_sim, optiq_codecs))
+    compiled = sum(_compiled(each) for each in (optiq_sim, optiq_codecs))
     build = f"compiled build ({compiled} modules)" if compiled else "plain build"
     loop = "uvloop" if find_spec("uvloop") else "asyncio's own loop"
     yield f"{platform.python_implementation()} {platform.python_version()}, {build}, {loop}"
@@ -45,9 +45,9 @@ def _field(file: Path, name: str) -> str | None:
     return next((line.partition(":")[2].strip() for line in lines if line.startswith(name)), None)
 
 
-def _compiled(name: str) -> int:
-    """How many modules of a package would be loaded from a shared library."""
-    if (spec := find_spec(name)) is None:
-        return 0
-    inside = pkgutil.iter_modules(spec.submodule_search_locations or [], f"{name}.")
-    return isinstance(spec.loader, ExtensionFileLoader) + sum(_compiled(each.name) for each in inside)
+def _compiled(package: ModuleType) -> int:
+    """How many of its modules have a shared library, which Python loads in preference to the source."""
+    libraries = (
+        file for folder in package.__path__ for file in Path(folder).rglob(f"*{EXTENSION_SUFFIXES[0]}")
+    )
+    return sum("__mypyc" not in file.name for file in libraries)
