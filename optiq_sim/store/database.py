@@ -67,9 +67,10 @@ class Store:
             )
         if self._ask("PRAGMA quick_check(1)") != "ok":
             raise StoreError(f"{self.path} {_CAUSES['SQLITE_CORRUPT']}")
+        self._ask("PRAGMA page_size = 8192")
         self._ask("PRAGMA journal_mode = WAL")
         self._ask("PRAGMA synchronous = NORMAL")
-        self._ask("PRAGMA wal_autocheckpoint = 8000")
+        self._ask("PRAGMA wal_autocheckpoint = 2000")
         self._ask("PRAGMA cache_size = -32000")
         with self.transaction():
             for number, migrate in enumerate(MIGRATIONS[version:], version + 1):

@@ -22,7 +22,6 @@ from optiq_sim.engine.recovery.layout import (
     Record,
     Value,
     number,
-    packed,
     unpacked,
 )
 from optiq_sim.engine.recovery.reports import REQUEST, SESSION
@@ -126,11 +125,11 @@ def order_row(order: Order) -> Fact:
     return (
         book.symbol_index,
         order.priority,
-        order.owner,
+        SESSION.pack(order.owner),
         order.leaves,
         order.filled,
         order.entered.isoformat(),
-        packed(DATE, order.valid_until),
+        order.valid_until and order.valid_until.isoformat(),
         REQUEST.pack(order.terms),
         peak and (peak.arrival, peak.ends_at),
     )

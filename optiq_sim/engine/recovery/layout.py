@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from datetime import date, time
 from decimal import Decimal
 from fractions import Fraction
-from operator import attrgetter
+from functools import cached_property
 from typing import Any, Final, NamedTuple, Protocol
 
 Fact = Any  # what JSON can hold
@@ -61,18 +61,22 @@ class Layout:
         self.make = make
         self.columns = columns.split()
         self._usual = usual
-        self._values = attrgetter(*self.columns)
-        self._packers = [(self.columns.index(name), form.pack) for name, form in forms.items()]
         self._forms = forms
 
-    def pack(self, value: object) -> Fact:
-        if value is self._usual:
-            return ()
-        row = [*self._values(value)]
-        for position, pack in self._packers:
-            if row[position] is not None:
-                row[position] = pack(row[position])
-        return row
+    @cached_property
+    def pack(self) -> Callable[[Any], Fact]:
+        """Compiled, as a loop over the columns would double what the store costs an order."""
+        names: dict[str, Any] = {name: form.pack for name, form in self._forms.items()}
+        cells = [
+            f"None if it.{name} is None else {name}(it.{name})" if name in self._forms else f"it.{name}"
+            for name in self.columns
+        ]
+        source = f"lambda it: () if it is usual else {self._display(cells)}"
+        compiled: Callable[[Any], Fact] = eval(source, names | {"usual": self._usual})
+        return compiled
+
+    def _display(self, cells: list[str]) -> str:
+        return f"({', '.join(cells)},)"
 
     def unpack(self, row: Fact) -> Any:
         return self.make(**self._read(dict(zip(self.columns, row, strict=False)))) if row else self._usual
@@ -87,8 +91,10 @@ class Layout:
 class Record(Layout):
     """The same as a JSON object, for what is written too seldom for its size to matter."""
 
-    def pack(self, value: object) -> Named:
-        return dict(zip(self.columns, super().pack(value), strict=True))
+    def _display(self, cells: list[str]) -> str:
+        return (
+            "{" + ", ".join(f"{name!r}: {cell}" for name, cell in zip(self.columns, cells, strict=True)) + "}"
+        )
 
     def unpack(self, row: Named) -> Any:
         return self.make(**self._read({name: row[name] for name in self.columns if name in row}))

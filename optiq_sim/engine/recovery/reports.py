@@ -1,12 +1,13 @@
 """The rows of orders' terms and of members' reports. A request is kept only so that a report can echo it."""
 
+from operator import itemgetter
 from typing import Any, Final
 
 from optiq_sim.engine.crosses.requests import CrossOrder, InitiatorSide, LegPrice, Party
 from optiq_sim.engine.events import Ack, Fill, Kill, LegFill, Reject, RequestAck, TradeBust, TradeDetails
 from optiq_sim.engine.quoting.requests import QuoteSide, SignIn
 from optiq_sim.engine.recovery.events import ClearingCopied
-from optiq_sim.engine.recovery.layout import DATE, Choice, Fact, Layout, Value, several
+from optiq_sim.engine.recovery.layout import DATE, Choice, Fact, Layout, Value, number, several
 from optiq_sim.engine.refusals import REASONS, Reason, Refusal
 from optiq_sim.engine.requests import (
     NO_CLEARING,
@@ -22,7 +23,9 @@ from optiq_sim.engine.requests import (
     SessionId,
 )
 
-SESSION: Final = Value(tuple, SessionId._make)
+# JSON is made several times quicker of plain tuples and numbers than of named ones and enumerations.
+SESSION: Final = Value(itemgetter(0, 1), SessionId._make)
+_PHASE: Final = number(int)
 CLEARING: Final = Layout(
     Clearing,
     "firm client_id long_client_id account technical_origin open_close instruction free_text",
@@ -114,9 +117,9 @@ FILL: Final = _order_report(
     legs=several(LEG_FILL),
     details=DETAILS,
 )
-KILL: Final = _order_report(Kill, "request reason phase", request=REQUEST)
+KILL: Final = _order_report(Kill, "request reason phase", request=REQUEST, phase=_PHASE)
 REFUSAL: Final = Layout(Refusal, "reason explanation collar", reason=Layout(_reason, "name code"))
-_ENTRY: Final = _order_report(_entry_ack, "ack_type phase priority tolerable_price")
+_ENTRY: Final = _order_report(_entry_ack, "ack_type phase priority tolerable_price", phase=_PHASE)
 
 REPORT: Final = Choice(
     {
