@@ -51,7 +51,7 @@ def summary(run: RunResult) -> str:
 
 def _cells(line: Line) -> tuple[str, str, str]:
     time = datetime.fromtimestamp(line.time_ns / 1e9, UTC).time().isoformat("milliseconds")
-    text = " ".join([line.name, *(f"{key}={value}" for key, value in line.fields)])
+    text = " | ".join([line.name, *(f"{key}={value}" for key, value in line.fields)])
     return time, _SOURCES.get(line.kind, line.kind), text
 
 
