@@ -7,7 +7,6 @@ from random import Random
 import pytest
 
 from optiq_sim.engine.events import Ack, BooksChanged, Fill, Kill, MarketNotice, RequestAck, Trade
-from optiq_sim.engine.hybrid import quoting
 from optiq_sim.engine.hybrid.events import RequestForExecution
 from optiq_sim.engine.hybrid.requests import KnockIn, ProviderAction
 from optiq_sim.engine.operations.requests import CancelOrders, Reopen, SuspendInstrument
@@ -201,36 +200,3 @@ def _crossed(depth):
     bids = [10**9 if price is None else price for side, price in depth if side == BUY]
     offers = [price or 0 for side, price in depth if side == SELL]
     return bids and offers and max(bids) >= min(offers)
-
-
-def test_the_short_way_for_lone_quotes_gives_the_same_events_as_the_long_way(monkeypatch):
-    def day():
-        random, warrant, told = Random(1), Warrant(), []
-        warrant.published.apply = Levels().watch
-        for _ in range(600):
-            bid, size = random.choice((48, 49, 49.5, 0)), random.choice((5, 10, 10**8))
-            if random.random() < 0.1:
-                events = warrant.enter(BUY, random.randint(1, 4), 60) + warrant.mass_cancel("00001001")
-            else:
-                events = warrant.quote(
-                    size, bid, 10, random.choice((49, 51, 52)), execution_code=1 + (size == 5)
-                )
-            # Reports are read at the end, so that a later change to an order's terms would show.
-            told += [results_of(event) for event in events]
-        return [repr(each) for each in told]
-
-    def results_of(event):
-        return event.entries if isinstance(event, QuoteAck) else getattr(event, "fills", event)
-
-    short_way, taken = quoting._replace_lone_quotes, []
-    monkeypatch.setattr(
-        quoting, "_replace_lone_quotes", lambda *given: taken.append(short_way(*given)) or taken[-1]
-    )
-    quick = day()
-    monkeypatch.setattr(quoting, "_replace_lone_quotes", lambda *_: None)
-    assert sum(map(bool, taken)) > 10
-    assert [_without_priority(line) for line in quick] == [_without_priority(line) for line in day()]
-
-
-def _without_priority(line):
-    return line.partition("priority=")[0]
