@@ -2,6 +2,7 @@
 
 import pytest
 
+from optiq_sim.engine.risk import guard
 from optiq_sim.testkit import (
     ExposureAction,
     ExposureAlert,
@@ -172,3 +173,17 @@ async def test_a_block_on_a_contract_covers_the_inter_contract_strategies_with_a
     await member.wait_for(Kill, order_id=order.order_id, reason=24)
     with pytest.raises(Rejected, match="blocked_by_manager"):
         await member.buy(spread, 1, "0.01")
+
+
+async def test_the_cap_on_controls_is_each_managers_own_and_spares_a_change(optiq, monkeypatch):
+    monkeypatch.setattr(guard, "CONTROLS_MAX", 2)
+    clearer, own = [await optiq.member(firm, "IDD", protocol="fix") for firm in (CLEARER, MANAGER)]
+    for trader in (1, 2, 2):
+        await clearer.perform(command(SUSPEND, execution_code=trader))
+    third = command(SUSPEND, execution_code=3)
+
+    assert (await clearer.request(third)).reason == "too_many_risk_controls"
+
+    await own.perform(third)
+    await clearer.perform(command(RiskAction.UNSUSPEND, execution_code=1))
+    await clearer.perform(third)
