@@ -92,7 +92,11 @@ async def test_ids_outlast_a_full_execution_but_not_a_reset(optiq):
     await maker.quote(Quote(future, 0, None, 0, None))
     second = await ids()
     await maker.mass_cancel(future)
-    assert len(first | second | await ids()) == 6
+    third = await ids()
+    await broker.sell(future, 1, 7499)
+    await broker.buy(future, 1, 7501)
+    await maker.mass_cancel(future.contract)  # with nothing left to kill
+    assert len(first | second | third | await ids()) == 8
 
 
 async def test_the_drop_copy_shows_a_quotes_fills_with_the_sign_ins_clearing_data(optiq):

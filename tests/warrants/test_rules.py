@@ -113,6 +113,29 @@ def test_ids_and_clearing_data_stick_until_both_sides_are_cancelled():
     assert account == "THIRD"
 
 
+@pytest.mark.parametrize(
+    ("cancel", "account"),
+    [
+        (lambda warrant: warrant.mass_cancel(), "SECOND"),
+        (lambda warrant: warrant.send(SessionLost(SessionId(200104, 40))), "SECOND"),
+        (lambda warrant: warrant.mass_cancel("00001001"), "FIRST"),
+        (lambda warrant: warrant.mass_cancel(target_execution_code=99), "FIRST"),
+        (lambda warrant: warrant.send(SessionLost(SessionId(200204, 40))), "FIRST"),
+    ],
+)
+def test_its_own_mass_cancel_or_disconnection_resets_a_quote_that_has_no_live_side(cancel, account):
+    warrant = Warrant()
+    (first,) = warrant.quote(5, 49, 5, 51, clearing=Clearing(account="FIRST"))[0].entries
+    warrant.enter(BUY, 5, 51)
+    warrant.quote(0, None)
+
+    cancel(warrant)
+
+    (second,) = warrant.quote(5, 49, 5, 51, clearing=Clearing(account="SECOND"))[0].entries
+    (fill,) = (each for each in of_type(Fill, warrant.enter(BUY, 5, 51)) if each.terms.is_quote)
+    assert (fill.terms.clearing.account, second.offer_id == first.offer_id) == (account, account == "FIRST")
+
+
 def test_a_lost_connection_takes_the_quotes_and_reserves_the_warrant(warrant):
     events = warrant.send(SessionLost(SessionId(200104, 40)))
     assert [kill.reason for kill in of_type(Kill, events)] == [11, 11]

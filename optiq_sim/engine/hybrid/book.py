@@ -2,7 +2,7 @@
 
 from datetime import date
 from enum import Enum, IntEnum, auto
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Final
 
 from optiq_sim.engine.book.book import BUY, Book
 from optiq_sim.engine.book.order import Order
@@ -24,6 +24,9 @@ class TradingSide(IntEnum):
     OFFER_ONLY = 2
     PAKO = 3
     BOTH = 4
+
+
+BOTH_SIDES: Final = TradingSide.BOTH  # for the way of a quote, which looks up no enum
 
 
 class Life(Enum):
@@ -104,9 +107,22 @@ class HybridBook(WarrantBook):
             return None
         return crossing if (crossing[1].terms.price or 0) <= bounds[1] else None
 
+    def is_at_rest(self) -> bool:
+        """Whether it trades between the provider's two quotes, with nothing to match, trigger or announce."""
+        return (
+            self.trading
+            and self.trading_side is BOTH_SIDES
+            and self.bids.quote is not None
+            and self.offers.quote is not None
+            and self.request_for_execution is None
+            and self.shown_collars is None
+            and (self.stops is None or self.holds_only_quotes())
+            and not (self.opening or self.crossing())
+        )
+
     def crosses_a_quote(self) -> bool:
         """Whether an order on the other side would trade at the provider's bid or offer."""
-        return any(
+        return self.crossing() is not None and any(
             (price := own.quoted) is not None
             and (other.market_orders or (other.best and (other.best.price - price) * other.sign <= 0))
             for own, other in ((self.bids, self.offers), (self.offers, self.bids))
@@ -116,6 +132,10 @@ class HybridBook(WarrantBook):
         """A refill sends an iceberg to the back of its queue, but does not make it the later order."""
         peak = self.side(order.terms.side).peaks.get(order.id)
         return peak.arrival if peak else order.priority
+
+    def holds_only_quotes(self) -> bool:
+        """Given that both are live."""
+        return sum(map(len, self.orders.values())) == 2
 
     def quotes(self) -> list[Order]:
         return [side.quote for side in (self.bids, self.offers) if side.quote]

@@ -15,6 +15,7 @@ from optiq_sim.reference.vocabulary import AccountType, Instruction, OrderType, 
 
 MOST_PEAKS: Final = 1000
 
+_ACTIVE: Final = Life.ACTIVE
 _SESSIONS: Final = frozenset({0, 0b00010, 0b01010, 0b11010})
 _INSTRUCTIONS: Final = STP_TYPES | int(Instruction.PERSIST)
 _HYBRID_VALIDITIES: Final = frozenset({TimeInForce.DAY, TimeInForce.GTD})
@@ -85,7 +86,7 @@ def check_hybrid_order(book: Book, terms: NewOrder, amended: Order | None) -> No
 
 def check_active(book: HybridBook) -> None:
     """An operator's suspension may allow order entry, but never on an instrument that is not active."""
-    if book.life is not Life.ACTIVE and book.trading_side is not TradingSide.PAKO:
+    if book.life is not _ACTIVE and book.trading_side is not TradingSide.PAKO:
         raise Refusal(
             reasons.BARRIER_STATE, f"{book.instrument} is {book.life.name.lower().replace('_', ' ')}"
         )

@@ -28,6 +28,8 @@ _REMINDERS: Final = {
     AskReason.SECONDS_BEFORE_OPENING: 2 * SECOND,
 }
 _BY_PROVIDER: Final = (KillReason.CLIENT, KillReason.DISCONNECTED)
+_CANCELLED: Final = int(Revision.CANCELLED)
+_ENABLED: Final = OrderEntry.ENABLED
 
 
 class HybridModel:
@@ -66,6 +68,13 @@ class HybridModel:
     def review(self, changed: Book, released: bool = False) -> None:
         """Brings a book in line with the model after any change. `released` waives the request to execute."""
         book = hybrid(changed)
+        at_rest = book.is_at_rest()
+        if not at_rest:
+            self._settle(book, released)
+            at_rest = book.is_at_rest()
+        book.only_quotes = at_rest and book.order_entry is _ENABLED and book.holds_only_quotes()
+
+    def _settle(self, book: HybridBook, released: bool) -> None:
         self._follow_presence(book)
         if book.request_for_execution is not None and not book.trading and book.hold != OUTSIDE_QUOTES:
             self._end_request(book)
@@ -83,7 +92,6 @@ class HybridModel:
         if book.opening and book.request_for_execution is None:
             book.opening = False
             self.valuations.after_opening(book)
-        book.only_quotes = _has_only_quotes(book)
 
     def _follow_presence(self, book: HybridBook) -> None:
         hold = due_hold(book)
@@ -137,7 +145,7 @@ class HybridModel:
     def enter_quote(self, book: HybridBook, block: QuoteSide, entry: QuoteEntry) -> EntryAck:
         side = book.trading_side
         ack = book.quote.enter(block, entry)
-        if Revision.CANCELLED in (ack.bid_revision, ack.offer_revision):
+        if _CANCELLED in (ack.bid_revision, ack.offer_revision):
             book.departure = AskReason.CANCELLED_BY_PROVIDER
         if book.trading_side is not side:
             # HYB 3.5 has the status go out ahead of the new quotes, so they are off the tape meanwhile.
@@ -191,13 +199,3 @@ def _follow_kill(order: Order, reason: int) -> None:
         book.departure = (
             AskReason.CANCELLED_BY_PROVIDER if by_provider else AskReason.CANCELLED_BY_MARKET_CONTROL
         )
-
-
-def _has_only_quotes(book: HybridBook) -> bool:
-    return (
-        book.trading
-        and book.order_entry == OrderEntry.ENABLED
-        and book.trading_side is TradingSide.BOTH
-        and book.request_for_execution is None
-        and sum(map(len, book.orders.values())) == 2
-    )

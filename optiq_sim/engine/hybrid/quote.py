@@ -5,7 +5,7 @@ from typing import Final
 from optiq_sim.engine.book.book import BUY, SELL
 from optiq_sim.engine.book.order import Order
 from optiq_sim.engine.hybrid import reasons
-from optiq_sim.engine.hybrid.book import HybridBook, TradingSide
+from optiq_sim.engine.hybrid.book import BOTH_SIDES, HybridBook, TradingSide
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.quoting.events import EntryAck, Revision
 from optiq_sim.engine.quoting.quote import Quote, Slot
@@ -14,6 +14,7 @@ from optiq_sim.engine.refusals import Refusal
 
 OFFER_ONLY_CAP_TICKS: Final = 30
 
+_ONE_SIDED: Final = (TradingSide.BID_ONLY, TradingSide.OFFER_ONLY)
 _QUOTED_SIDE: Final = {TradingSide.BID_ONLY: BUY, TradingSide.PAKO: BUY, TradingSide.OFFER_ONLY: SELL}
 
 
@@ -56,8 +57,7 @@ class ProviderQuote(Quote):
 
     def _answer(self, block: QuoteSide, entry: QuoteEntry, arrivals: list[Order] | None) -> EntryAck:
         """With nowhere for arrivals to go, it changes nothing."""
-        one_sided = self.book.trading_side in (TradingSide.BID_ONLY, TradingSide.OFFER_ONLY)
-        self._both_sides = bool(one_sided and entry.bid_size and entry.offer_size)
+        self._both_sides = bool(self.book.trading_side in _ONE_SIDED and entry.bid_size and entry.offer_size)
         if self._both_sides:
             ack = self._rehearse(block, entry)
             self._both_sides = ack.bid_refusal is None and ack.offer_refusal is None
@@ -88,9 +88,10 @@ class ProviderQuote(Quote):
         self, side: int, order: Order | None, block: QuoteSide, size: int | None, price: int | None
     ) -> tuple[QuoteSide | None, Refusal | None]:
         terms, refusal = super()._checked(side, order, block, size, price)
-        if terms is not None and not self._both_sides and (refusal := _one_sided(self.book, side, price)):
-            return None, refusal
-        return terms, refusal
+        if terms is None or self._both_sides or self.book.trading_side is BOTH_SIDES:
+            return terms, refusal
+        refusal = _one_sided(self.book, side, price)
+        return None if refusal else terms, refusal
 
 
 def _one_sided(book: HybridBook, side: int, price: int | None) -> Refusal | None:

@@ -1,14 +1,16 @@
 """A liquidity provider's Quotes message (HYB 3.1, 3.2)."""
 
+from collections.abc import Callable, Sequence
 from typing import Final
 
-from optiq_sim.engine import reasons
+from optiq_sim.engine.book.book import Book
+from optiq_sim.engine.book.order import Order
 from optiq_sim.engine.events import BooksChanged, Update
 from optiq_sim.engine.hybrid.book import HybridBook
 from optiq_sim.engine.hybrid.checks import check_provider
 from optiq_sim.engine.hybrid.model import HybridModel
-from optiq_sim.engine.quoting.block import admit_block, check_provider_account, duplicates
-from optiq_sim.engine.quoting.events import EntryAck, QuoteAck, Revision, refused_entry
+from optiq_sim.engine.quoting.block import admit_block, check_provider_account, duplicates, quoted_book
+from optiq_sim.engine.quoting.events import EntryAck, QuoteAck, Revision, entry_ack, refused_entry
 from optiq_sim.engine.quoting.reasons import NOT_MARKET_MAKER
 from optiq_sim.engine.quoting.requests import QuoteEntry, Quotes, QuoteSide
 from optiq_sim.engine.refusals import Refusal
@@ -28,6 +30,7 @@ class ProviderQuotes:
         self.admission = rules.admission
         self.model = model
         self.market.handle(Quotes, self._take)
+        self.market.on_bulk_cancel.append(_follow_bulk_cancel)
 
     def _take(self, request: Quotes) -> None:
         market = self.market
@@ -80,20 +83,22 @@ class ProviderQuotes:
         ack = model.enter_quote(book, block, entry)
         if entry.bid_size and entry.offer_size and not (ack.bid_refusal or ack.offer_refusal):
             quote.routine = routine
-            quote.routine_ack = ack._replace(bid_revision=_REPLACED, offer_revision=_REPLACED)
+            quote.routine_ack = entry_ack((*ack[:4], _REPLACED, _REPLACED, None, None))
         # HYB 2.2: nothing is asked of a provider whose own quote sets off the match.
         model.review(book, released=book.crosses_a_quote())
         self.market.publish()
         return ack
 
     def _book(self, request: Quotes, entry: QuoteEntry) -> HybridBook:
-        book = self.market.books.get(entry.symbol_index)
-        if book is None:
-            raise Refusal(reasons.UNKNOWN_INSTRUMENT, f"no instrument has symbol index {entry.symbol_index}")
-        if entry.emm != _CENTRAL_BOOK:
-            raise Refusal(reasons.MECHANISM_NOT_ALLOWED, f"quotes are for EMM 1, not {entry.emm}")
+        book = quoted_book(self.market, entry)
         self.admission.check_rights(request, book.product)
         return check_provider(book, request)
+
+
+def _follow_bulk_cancel(firm: str, books: Sequence[Book], reaches: Callable[[Order], bool]) -> None:
+    for book in books:
+        if isinstance(book, HybridBook) and book.warrant.provider == firm:
+            book.quote.follow_bulk_cancel(reaches)
 
 
 def _routine(block: QuoteSide) -> object:
@@ -123,7 +128,6 @@ def _replace_lone_quotes(
     if not (book.only_quotes and bid_size and offer_size and bid_price and offer_price):
         return None
     contract, stages, ticks, lot = product.contract, product.stages, book.ticks, book.warrant.lot_size
-    tick = ticks.sizes[0] if len(ticks.sizes) == 1 else None
     if (
         quote.routine != routine
         or emm != _CENTRAL_BOOK
@@ -131,8 +135,8 @@ def _replace_lone_quotes(
         or not (0 < bid_size <= contract.max_quantity and 0 < offer_size <= contract.max_quantity)
         or bid_size % lot
         or offer_size % lot
-        or bid_price % (tick or ticks.at(bid_price))
-        or offer_price % (tick or ticks.at(offer_price))
+        or bid_price % (ticks.single or ticks.at(bid_price))
+        or offer_price % (ticks.single or ticks.at(offer_price))
         or len(stages.checks) > _OWN_CHECKS
         or stages.on_order
     ):

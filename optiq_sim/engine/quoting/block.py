@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Final
 
 from optiq_sim.engine import reasons
-from optiq_sim.engine.book.book import BUY
+from optiq_sim.engine.book.book import BUY, Book
+from optiq_sim.engine.market import Market
 from optiq_sim.engine.matching.self_trade import STP_TYPES
 from optiq_sim.engine.orders.admission import Admission
 from optiq_sim.engine.orders.identity import check_account, check_short_codes
@@ -15,6 +16,7 @@ from optiq_sim.engine.requests import NO_CLEARING
 from optiq_sim.reference.vocabulary import AccountType, Emm, Instruction, OrderType, TimeInForce
 
 LIQUIDITY_PROVIDER: Final = int(AccountType.LIQUIDITY_PROVIDER)
+_CENTRAL_BOOK: Final = int(Emm.CENTRAL_BOOK)
 _FOREIGN_INSTRUCTIONS: Final = ~(STP_TYPES | int(Instruction.PERSIST))
 
 
@@ -36,7 +38,7 @@ def admit_block(admission: Admission, request: Quotes) -> QuoteSide:
         firm=request.firm,
         client_order_id=request.client_order_id,
         symbol_index=None,
-        emm=Emm.CENTRAL_BOOK.value,
+        emm=_CENTRAL_BOOK,
         execution_code=request.execution_code,
         client_code=request.client_code,
         mifid=request.mifid,
@@ -69,11 +71,25 @@ def check_provider_account(request: Quotes) -> None:
         raise Refusal(reasons.ACCOUNT_NOT_ALLOWED, f"quotes need account type 6, not {request.account_type}")
 
 
+def quoted_book(market: Market, entry: QuoteEntry) -> Book:
+    """A refusal from here is of both sides of the entry."""
+    book = market.books.get(entry.symbol_index)
+    if book is None:
+        raise unknown_instrument(entry)
+    if entry.emm != _CENTRAL_BOOK:
+        raise Refusal(reasons.MECHANISM_NOT_ALLOWED, f"quotes are for EMM 1, not {entry.emm}")
+    return book
+
+
+def unknown_instrument(entry: QuoteEntry) -> Refusal:
+    return Refusal(reasons.UNKNOWN_INSTRUMENT, f"no instrument here has symbol index {entry.symbol_index}")
+
+
 def duplicates(entries: Sequence[QuoteEntry]) -> dict[int, Refusal]:
     """The refusal, by position, of each entry that a later one overrides."""
-    last = {entry[4:]: position for position, entry in enumerate(entries)}
-    if len(last) == len(entries):
+    if len({entry[4] for entry in entries}) == len(entries):
         return {}
+    last = {entry[4:]: position for position, entry in enumerate(entries)}
     return {
         position: Refusal(DUPLICATE_QUOTE, f"a later entry also has symbol index {entry.symbol_index}")
         for position, entry in enumerate(entries)

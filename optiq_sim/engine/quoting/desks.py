@@ -1,9 +1,12 @@
 """Market maker keys: a firm's short code, signed in on a contract for the day (HMW 8.1.1)."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from optiq_sim.engine import reasons
+from optiq_sim.engine.book.book import Book
+from optiq_sim.engine.book.order import Order
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.orders.admission import Admission, closed
 from optiq_sim.engine.product import Product
@@ -75,6 +78,7 @@ class Desks:
         market.handle(SignIn, self._sign_in)
         market.handle(ListDesks, self._list)
         market.day_stages.on_start.append(self.signed_in.clear)
+        market.on_bulk_cancel.append(self._follow_bulk_cancel)
 
     def check_access(self, request: MemberRequest) -> None:
         access = self.admission.accesses[request.session.access]
@@ -128,6 +132,13 @@ class Desks:
             raise Refusal(
                 NOTIFIED_ACCESS, f"the contract is on partition {market.partition}, not {partition}"
             )
+
+    def _follow_bulk_cancel(self, firm: str, books: Sequence[Book], reaches: Callable[[Order], bool]) -> None:
+        for desk in self.signed_in.values():
+            if desk.quotes and desk.sign_in.firm == firm:
+                for book in books:
+                    if quote := desk.quotes.get(book.symbol_index):
+                        quote.follow_bulk_cancel(reaches)
 
     def _list(self, request: ListDesks) -> list[DeskView]:
         wanted = self.market.product(request.contract)

@@ -1,9 +1,10 @@
 """What the market tells market makers and liquidity providers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum, IntFlag
-from typing import NamedTuple
+from functools import partial
+from typing import Final, NamedTuple
 
 from optiq_sim.engine.events import Report
 from optiq_sim.engine.quoting.requests import ProtectionRequest, QuoteEntry, Quotes, SignIn
@@ -27,6 +28,10 @@ class EntryAck(NamedTuple):
     offer_revision: int | None
     bid_refusal: Refusal | None
     offer_refusal: Refusal | None
+
+
+# From its fields in order, in half the time that calling the class takes.
+entry_ack: Final[Callable[[tuple[object, ...]], EntryAck]] = partial(tuple.__new__, EntryAck)
 
 
 def refused_entry(entry: QuoteEntry, refusal: Refusal) -> EntryAck:

@@ -8,7 +8,13 @@ from optiq_sim.engine.book.order import Order
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.matching.self_trade import check_stp_type
 from optiq_sim.engine.product import Product
-from optiq_sim.engine.quoting.block import admit_block, check_provider_account, duplicates
+from optiq_sim.engine.quoting.block import (
+    admit_block,
+    check_provider_account,
+    duplicates,
+    quoted_book,
+    unknown_instrument,
+)
 from optiq_sim.engine.quoting.desks import Desk, Desks, check_market_maker
 from optiq_sim.engine.quoting.events import EntryAck, QuoteAck, refused_entry
 from optiq_sim.engine.quoting.obligations import Obligations
@@ -70,7 +76,7 @@ class MassQuotes:
         return None
 
     def _refuse_all(self, request: Quotes, refusal: Refusal | None) -> None:
-        entries = [refused_entry(entry, refusal or _unknown(entry)) for entry in request.entries]
+        entries = [refused_entry(entry, refusal or unknown_instrument(entry)) for entry in request.entries]
         self.market.emit(QuoteAck(self.market.now, request.session, request, entries))
 
     def _apply(self, desk: Desk, block: QuoteSide, request: Quotes) -> list[Order]:
@@ -94,13 +100,12 @@ class MassQuotes:
         return crossing
 
     def _refusal_of_entry(self, desk: Desk, entry: QuoteEntry) -> Refusal | None:
-        book = self.market.books.get(entry.symbol_index)
-        if book is None:
-            return _unknown(entry)
+        try:
+            book = quoted_book(self.market, entry)
+        except Refusal as refusal:
+            return refusal
         if book.product is not desk.product:
             return Refusal(OTHER_CONTRACT, f"{book.instrument} is not in {desk.product.contract.product}")
-        if entry.emm != _CENTRAL_BOOK:
-            return Refusal(reasons.MECHANISM_NOT_ALLOWED, f"quotes are for EMM 1, not {entry.emm}")
         if book.instrument.legs:
             return Refusal(QUOTES_NOT_ALLOWED, f"{book.instrument} is not an outright")
         return None
@@ -109,11 +114,12 @@ class MassQuotes:
         tape, waits = self.market.tape, False
         for order in arrivals:
             terms = order.terms
+            assert terms.price is not None
             if book.trading and book.matcher.first_price(book, terms) is not None:
                 crossing.append(order)
                 waits = True
             else:
-                book.rest(order, terms.price)  # type: ignore[arg-type]
+                book.rest(order, terms.price)
         if waits:
             tape.books.pop(book, None)  # the feed gets this book's changes together with its trades
         else:
@@ -140,7 +146,3 @@ def _check_form(request: Quotes) -> None:
         raise Refusal(reasons.UNEXPECTED_FIELD, "on derivatives, clearing data goes with the sign-in")
     if request.rfe_answer:
         raise Refusal(reasons.UNEXPECTED_FIELD, "derivatives have no requests for execution to answer")
-
-
-def _unknown(entry: QuoteEntry) -> Refusal:
-    return Refusal(reasons.UNKNOWN_INSTRUMENT, f"no instrument here has symbol index {entry.symbol_index}")

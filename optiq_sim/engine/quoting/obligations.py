@@ -22,6 +22,7 @@ from optiq_sim.reference.vocabulary import BookState, Emm, PhaseQualifier
 
 _RELIEF: Final = 2  # in a stressed market: doubled spreads and halved quantities
 _CENTRAL_BOOK: Final = int(Emm.CENTRAL_BOOK)
+_UNQUOTED: Final = Fault.UNQUOTED
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,16 +103,16 @@ class ContractObligations:
             self.product.stages.consequences.append(self._follow_book)
 
     def _follow_order(self, order: Order) -> None:
-        terms = order.terms
-        if terms.account_type == LIQUIDITY_PROVIDER and order.book in self._series:
+        if order.book in self._series:
+            terms = order.terms
             series = self._series[order.book].get(terms.firm)
-            if series is not None and terms.emm == _CENTRAL_BOOK:
+            if series is not None and terms.account_type == LIQUIDITY_PROVIDER and terms.emm == _CENTRAL_BOOK:
                 series.follow(order)
 
     def _follow_book(self, book: Book) -> None:
         if book in self._series:
             for series in self._series[book].values():
-                if series.counts and (series.counted or series.fault is not Fault.UNQUOTED):
+                if series.counts and (series.counted or series.fault is not _UNQUOTED):
                     fault = series.find_fault()
                     if fault is not series.fault:
                         series.presence.change(self.market.now, series, fault)

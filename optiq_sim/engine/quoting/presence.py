@@ -20,6 +20,10 @@ class Fault(StrEnum):
     TOO_WIDE = "too_wide"
 
 
+_TOO_SMALL: Final = Fault.TOO_SMALL
+_TOO_WIDE: Final = Fault.TOO_WIDE
+
+
 class Gap(NamedTuple):
     start: int
     end: int
@@ -79,8 +83,8 @@ class Series:
         bid, offer, best = max(bids), min(offers), self.book.bids.best
         widths, min_quantity = self.presence.terms
         if widths is not None and offer - bid > widths.at(bid if best is None else best.price):
-            return Fault.TOO_WIDE
-        return Fault.TOO_SMALL if bids[bid] < min_quantity or offers[offer] < min_quantity else None
+            return _TOO_WIDE
+        return _TOO_SMALL if bids[bid] < min_quantity or offers[offer] < min_quantity else None
 
 
 class Presence:

@@ -1,5 +1,6 @@
 """One quoter's bid and offer in one instrument, and how an entry changes them (HMW 8.3.2)."""
 
+from collections.abc import Callable
 from typing import Final
 
 from optiq_sim.engine.book.book import BUY, SELL, Book
@@ -7,7 +8,7 @@ from optiq_sim.engine.book.order import Order
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.orders.admission import TO_AMEND, TO_CANCEL, TO_ENTER, check_open
 from optiq_sim.engine.orders.validation import check_price, check_size
-from optiq_sim.engine.quoting.events import EntryAck, Revision, refused_entry
+from optiq_sim.engine.quoting.events import EntryAck, Revision, entry_ack, refused_entry
 from optiq_sim.engine.quoting.reasons import CROSSED_QUOTE, QUOTE_WITHOUT_PRICE
 from optiq_sim.engine.quoting.requests import QuoteEntry, QuoteSide
 from optiq_sim.engine.refusals import Refusal
@@ -22,12 +23,13 @@ _ENABLED: Final = OrderEntry.ENABLED
 class Slot:
     """One side of a quote. Its order id outlasts a full execution and the quoter's own cancel."""
 
-    __slots__ = ("id", "order", "side")
+    __slots__ = ("id", "latest", "order", "side")
 
     def __init__(self, side: int) -> None:
         self.side = side
         self.id: int | None = None
         self.order: Order | None = None
+        self.latest: Order | None = None  # even once it is gone
 
     @property
     def live(self) -> Order | None:
@@ -47,6 +49,12 @@ class Quote:
     def reset(self) -> None:
         """The next quote gets new order ids, short codes and clearing data. No side may be live."""
         self.bid, self.offer, self.first = Slot(BUY), Slot(SELL), None
+
+    def follow_bulk_cancel(self, reaches: Callable[[Order], bool]) -> None:
+        """A mass cancel or a disconnection resets the quote even if it finds nothing left to kill."""
+        sides = [slot.latest for slot in (self.bid, self.offer) if slot.latest is not None]
+        if sides and all(not order.leaves and reaches(order) for order in sides):
+            self.reset()
 
     def apply(self, block: QuoteSide, entry: QuoteEntry, arrivals: list[Order]) -> EntryAck:
         """Changes the sides, and emits nothing. Each passes through the contract's `stages.checks`.
@@ -80,8 +88,8 @@ class Quote:
             offer_id = self.offer.id
         if bid_revision == offer_revision == _CANCELLED:
             self.reset()
-        return EntryAck(
-            bid_id, offer_id, symbol_index, emm, bid_revision, offer_revision, bid_refusal, offer_refusal
+        return entry_ack(
+            (bid_id, offer_id, symbol_index, emm, bid_revision, offer_revision, bid_refusal, offer_refusal)
         )
 
     def _forget_the_gone(self) -> None:
@@ -110,8 +118,11 @@ class Quote:
                 return None, None
             if price is None:
                 raise Refusal(QUOTE_WITHOUT_PRICE, f"a side of {size} lots in {book.instrument} has no price")
-            check_price(book, price, book.ticks)
-            check_size(book, size, price)
+            contract, ticks = book.product.contract, book.ticks
+            if price <= 0 or price % (ticks.single or ticks.at(price)):
+                check_price(book, price, ticks)
+            if not (0 < size <= contract.max_quantity and 0 < price <= contract.max_price):
+                check_size(book, size, price)
             terms = _side_terms(block, self.first or block, book.symbol_index, side, price, size)
             if order is not None:
                 terms.quantity += order.filled
@@ -139,7 +150,8 @@ class Quote:
         if order is None:
             self.first = self.first or block
             slot.id = slot.id or market.new_order_id()
-            slot.order = order = Order(book, terms, slot.id, market.new_priority(), market.day, None)
+            order = Order(book, terms, slot.id, market.new_priority(), market.day, None)
+            slot.order = slot.latest = order
             book.register(order)
             arrivals.append(order)
             return _NEW

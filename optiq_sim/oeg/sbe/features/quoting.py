@@ -1,5 +1,8 @@
 """Quotes on both markets, and sign-in and protection for market makers on derivatives."""
 
+from collections.abc import Callable
+from functools import partial
+from operator import attrgetter
 from typing import Final
 
 from optiq_codecs.sbe import Message
@@ -15,6 +18,10 @@ from optiq_sim.reference.vocabulary import Emm
 
 MOST_ENTRIES: Final = 150  # on warrants; the derivatives market has a lower limit of its own
 
+# Neither runs any Python, which halves the cost of reading an entry.
+_entry_fields: Final = attrgetter("bidSize", "bidPx", "offerSize", "offerPx", "symbolIndex", "eMM")
+_entry: Final[Callable[[tuple[object, ...]], QuoteEntry]] = partial(tuple.__new__, QuoteEntry)
+
 
 def read_quotes(message: Message, session: SessionId) -> Quotes:
     if message.rFEAnswer > 1:
@@ -28,10 +35,7 @@ def read_quotes(message: Message, session: SessionId) -> Quotes:
         execution_code=message.executionWithinFirmShortCode,
         mifid=message.miFIDIndicators,
         sending_time=message.sendingTime,
-        entries=[
-            QuoteEntry(each.bidSize, each.bidPx, each.offerSize, each.offerPx, each.symbolIndex, each.eMM)
-            for each in message.QuotesRep
-        ],
+        entries=[*map(_entry, map(_entry_fields, message.QuotesRep))],
         account_type=message.accountType,
         trading_capacity=message.tradingCapacity,
         lp_role=message.lPRole,
