@@ -15,7 +15,7 @@ def positions_after_buying(partition, strategy, lots, price):
 
 
 def test_a_strategy_takes_no_quotes_and_its_trades_count_leg_by_leg():
-    fce = Partition("FCE")
+    fce = Partition("FCE", "contracts.FCE.strategies.morning_spreads = [[1, 2]]")
     spread = next(each for each in fce.instruments if each.legs)
     (ack,) = of_type(QuoteAck, Maker(fce).quote((spread.symbol_index, 1, 0, None, None)))
     assert ack.entries[0].bid_refusal.reason.name == "quotes_not_allowed"

@@ -23,7 +23,8 @@ class Run:
 
     def __init__(self, product, seed):
         self.random = Random(seed)
-        self.market = market = Partition(product, seed=seed)
+        spreads = f"contracts.{product}.strategies.morning_spreads = [[1, 2], [2, 3]]"
+        self.market = market = Partition(product, spreads, seed=seed)
         self.contract = market.contract
         for each in market.engine.rules.market.products.values():
             each.safeguards = False

@@ -180,10 +180,9 @@ async def test_the_cap_on_controls_is_each_managers_own_and_spares_a_change(opti
     clearer, own = [await optiq.member(firm, "IDD", protocol="fix") for firm in (CLEARER, MANAGER)]
     for trader in (1, 2, 2):
         await clearer.perform(command(SUSPEND, execution_code=trader))
-    third = command(SUSPEND, execution_code=3)
 
-    assert (await clearer.request(third)).reason == "too_many_risk_controls"
+    assert (await clearer.request(command(SUSPEND, execution_code=3))).reason == "too_many_risk_controls"
 
-    await own.perform(third)
+    await own.perform(command(SUSPEND, execution_code=3))
     await clearer.perform(command(RiskAction.UNSUSPEND, execution_code=1))
-    await clearer.perform(third)
+    await clearer.perform(command(SUSPEND, execution_code=3))

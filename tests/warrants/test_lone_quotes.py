@@ -1,4 +1,4 @@
-"""A quote that is alone in its book takes a short way, which no member may be able to tell from the long one."""
+"""A quote that is alone in its book takes a short way, which members must not be able to tell."""
 
 from collections import defaultdict
 from dataclasses import replace
