@@ -122,6 +122,7 @@ class Keeper:
 
     def _resume(self, facts: Facts, started_at: int) -> None:
         """A restart is a failover of every partition at the stored time. The clock then catches up."""
+        log.info("Taking up the state in %s", self.store.path)
         exchange, clock, stored = self._exchange, self._exchange.clock, facts["clock"][ONLY]
         now = stored["market_time"] + (max(time_ns() - stored["wall_time"], 0) if clock.runs else 0)
         if clock.runs or exchange.options.start is not None:
@@ -136,7 +137,6 @@ class Keeper:
             exchange.days.restart(now)
         clock.jump_to(now)
         exchange.timeline.start()
-        log.info("Took up the state in %s", self.store.path)
 
     def _observe(self, partition: int, events: Sequence[Event]) -> None:
         self._changes[partition].observe(events)

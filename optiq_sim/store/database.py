@@ -29,6 +29,7 @@ FORMAT_VERSION: Final = len(MIGRATIONS)
 _CAUSES: Final = {
     "SQLITE_BUSY": "is in use by another exchange; stop that one, or give another folder",
     "SQLITE_FULL": "cannot grow: the disk is full. All that was acknowledged is kept; make room and restart",
+    "SQLITE_IOERR_WRITE": "cannot be written, perhaps for a quota. All that was acknowledged is kept",
     "SQLITE_NOTADB": "is not a state file of optiq-sim, or is damaged; move it away to start afresh",
     "SQLITE_CORRUPT": "is damaged; put a copy back, or move it away to start afresh",
 }

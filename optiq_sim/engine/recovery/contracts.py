@@ -68,7 +68,7 @@ _TOTAL_RETURN: Final = Record(
 
 
 def contract_facts(engine: Engine, product: Product) -> Named:
-    facts = _CONDITIONS.pack(product)
+    facts: Named = _CONDITIONS.pack(product)
     facts["mechanisms"] = [_mechanism_facts(engine, product, emm) for emm in product.mechanisms]
     facts["opening_due"] = engine.rules.day.timetable.is_opening_due(product)
     if future := engine.total_returns.futures.get(product):
@@ -78,7 +78,7 @@ def contract_facts(engine: Engine, product: Product) -> Named:
 
 def _mechanism_facts(engine: Engine, product: Product, emm: int) -> Named:
     mechanism = product.mechanisms[emm]
-    facts = _MECHANISM.pack(mechanism) | {"emm": int(emm)}
+    facts: Named = _MECHANISM.pack(mechanism) | {"emm": int(emm)}
     if mechanism.pattern is not product.contract.mechanisms[emm].pattern:
         facts["changed_hours"] = _PATTERN.pack(mechanism.pattern)
     interruption, due = engine.rules.status.reopenings.get((product, emm), (None, None))

@@ -25,7 +25,8 @@ _DESCRIPTION: Final = Record(
 
 def describe(instrument: Instrument) -> Named:
     hedge = instrument.hedge
-    return _DESCRIPTION.pack(instrument) | {
+    description: Named = _DESCRIPTION.pack(instrument)
+    return description | {
         "contract": instrument.contract.symbol_index,
         "legs": [
             {"symbol_index": leg.instrument.symbol_index, "side": leg.side, "ratio": leg.ratio}
