@@ -46,6 +46,7 @@ class Stages:
     # These raise Refusal. The order is the one being amended.
     rights: list[Callable[[MemberRequest, "Product"], None]] = field(default_factory=list)
     checks: list[Callable[[Book, NewOrder, Order | None], None]] = field(default_factory=list)
+    conversions: list[Callable[[Book, NewOrder], NewOrder]] = field(default_factory=list)  # after `checks`
     provider_checks: list[Callable[[Book, NewOrder], None]] = field(default_factory=list)  # new, account 6
     # For each side that the sender of a wholesale or a cross takes, where `checks` do not run.
     off_book_checks: list[Callable[[Book, NewOrder], None]] = field(default_factory=list)

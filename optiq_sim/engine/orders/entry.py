@@ -64,7 +64,8 @@ class Orders:
             _check_tradable_now(book, terms)
         expiry = valid_until(terms.time_in_force, terms.options, market.day) if terms.time_in_force else None
         order = Order(book, terms, market.new_order_id(), market.new_priority(), market.day, expiry)
-        market.acknowledge(order, _NEW_ORDER, request)
+        converted = terms.order_type != request.order_type
+        market.acknowledge(order, AckType.ICEBERG_MADE_LIMIT if converted else _NEW_ORDER, request)
         book.register(order)
         book.matcher.enter(order)
         if (level := order.level) is not None and level.price == terms.price:
@@ -77,6 +78,8 @@ class Orders:
             terms = replace(terms, options=with_full_expiry_date(terms.options, self.market.day))
         for check in book.product.stages.checks:
             check(book, terms, amended)
+        for convert in book.product.stages.conversions:
+            terms = convert(book, terms)
         return terms
 
     def amend(self, request: AmendOrder) -> None:
@@ -103,7 +106,8 @@ class Orders:
             clearing=request.clearing,
         )
         new = self._checked(book, amendment, order)
-        keeps_place = not stop and (
+        converted = new.order_type != old.order_type
+        keeps_place = not (stop or converted) and (
             new.price == old.price and new.quantity <= old.quantity and new.time_in_force == old.time_in_force
         )
         if keeps_place:
@@ -115,7 +119,7 @@ class Orders:
                 order.priority = market.new_priority()
         order.terms, order.owner = new, request.session
         order.valid_until = valid_until(new.time_in_force, new.options, order.entered)
-        market.acknowledge(order, AckType.REPLACE, request)
+        market.acknowledge(order, AckType.ICEBERG_MADE_LIMIT if converted else AckType.REPLACE, request)
         book.changed(order)
         if not keeps_place:
             book.matcher.enter(order)

@@ -43,7 +43,7 @@ def _copy_ack(ack: Ack, delivery: Delivery) -> Outbound | None:
     message_type, fields = orders.write_ack(ack, delivery)
     fields |= _order_state(ack, delivery)
     fields["ClOrdID"] = (ack.request or ack.terms).client_order_id
-    fields["OrigClOrdID"] = ack.terms.client_order_id if ack.ack_type == AckType.REPLACE else None
+    fields["OrigClOrdID"] = ack.terms.client_order_id if isinstance(ack.request, AmendOrder) else None
     if ack.request is None:
         fields["OEGINFromME"] = None
     return message_type, fields
