@@ -1,17 +1,17 @@
 """Keeps count for each exposure limit, and takes the breach actions (HMW 9.1.3)."""
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Final, TypeVar
+from collections.abc import Iterable, Iterator
+from typing import Final
 
 from optiq_sim.engine.book.book import BUY, SELL, Book
 from optiq_sim.engine.book.order import Order
 from optiq_sim.engine.events import Trade, UserNotification
 from optiq_sim.engine.market import Market
 from optiq_sim.engine.matching.executions import Executions
-from optiq_sim.engine.product import Product
 from optiq_sim.engine.risk.controls import Control, ExposureAction, Scope, Threshold
 from optiq_sim.engine.risk.events import ExposureAlert
 from optiq_sim.engine.risk.exposure import SIDES, Exposure, contracts_of
+from optiq_sim.engine.risk.reach import attach, orders_under, products_reaching
 from optiq_sim.engine.vocabulary import KillReason, UserStatus
 
 WHOLE_LIMIT: Final = 100  # percent
@@ -22,32 +22,6 @@ _STATUSES: Final[dict[int, UserStatus]] = {
     ExposureAction.BLOCK: UserStatus.EXPOSURE_BLOCKED,
     ExposureAction.BLOCK_AND_PULL: UserStatus.EXPOSURE_BLOCKED_AND_PULLED,
 }
-
-Rule = TypeVar("Rule", bound=Callable[..., None])
-
-
-def attach(stage: list[Rule], rule: Rule) -> None:
-    if rule not in stage:
-        stage.append(rule)
-
-
-def products_reaching(market: Market, contract: int | None) -> list[Product]:
-    """Those whose orders can be in a contract: itself, and any inter-contract strategy. None is for all."""
-    if contract is not None and contract not in market.products:
-        return []
-    return [
-        product
-        for symbol_index, product in market.products.items()
-        if contract in (None, symbol_index) or product.contract.expiries is None
-    ]
-
-
-def orders_under(market: Market, scope: Scope) -> list[Order]:
-    return [
-        order
-        for order in market.orders_of(scope.target.firm, products_reaching(market, scope.contract))
-        if scope.target.owns(order) and scope.contract in (None, *contracts_of(order.book.instrument))
-    ]
 
 
 class Watch:

@@ -16,9 +16,10 @@ from optiq_sim.engine.requests import (
     OwnershipRequest,
 )
 from optiq_sim.engine.risk import reasons
-from optiq_sim.engine.risk.breaches import Breaches, attach
+from optiq_sim.engine.risk.breaches import Breaches
 from optiq_sim.engine.risk.controls import Control, ControlKind, Controls, ExposureAction
 from optiq_sim.engine.risk.exposure import SIDES, contracts_of, parts
+from optiq_sim.engine.risk.reach import attach
 from optiq_sim.reference.vocabulary import Emm
 
 _RISKLESS: Final = (CancelOrder, MassCancel, OpenOrderRequest, OwnershipRequest, SignIn, ProtectionRequest)

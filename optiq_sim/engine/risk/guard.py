@@ -12,11 +12,12 @@ from optiq_sim.engine.reasons import ACCESS_NOT_ALLOWED, UNKNOWN_FIRM
 from optiq_sim.engine.refusals import ImpossibleOperation, Refusal, UnknownTarget
 from optiq_sim.engine.requests import SessionId
 from optiq_sim.engine.risk import reasons
-from optiq_sim.engine.risk.breaches import Breaches, orders_under, products_reaching
+from optiq_sim.engine.risk.breaches import Breaches
 from optiq_sim.engine.risk.checks import Checks
 from optiq_sim.engine.risk.commands import check_contract, control_of, managed_target
 from optiq_sim.engine.risk.controls import Control, ControlKind, Controls, Scope
 from optiq_sim.engine.risk.events import RiskCommandAck, RiskControlDetails
+from optiq_sim.engine.risk.reach import orders_under, products_reaching
 from optiq_sim.engine.risk.requests import (
     ActAsRiskManager,
     Command,
