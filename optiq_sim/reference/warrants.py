@@ -40,6 +40,7 @@ class Warrant:
     group: str  # instrument group code
     price: int  # the close before its first day
     lot_size: int
+    min_iceberg_amount: int  # an iceberg that is worth less becomes a limit order
     put: bool
     strike: int | None
     expiry: date | None

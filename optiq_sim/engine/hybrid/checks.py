@@ -1,5 +1,6 @@
 """Checks of an order on structured products (HYB 2, 2.1.7, 2.1.8.2, 2.3.3)."""
 
+from dataclasses import replace
 from typing import Final
 
 from optiq_sim.engine import reasons as common
@@ -102,6 +103,17 @@ def _check_iceberg(book: HybridBook, terms: NewOrder) -> None:
             reasons.BAD_DISCLOSED_QUANTITY,
             f"a quantity of {terms.quantity} is not 1 to {MOST_PEAKS} peaks of {peak}",
         )
+
+
+def convert_small_iceberg(book: Book, terms: NewOrder) -> NewOrder:
+    """OEG 5.4.2: one below the minimum amount is taken as a limit order, with an Ack that says so."""
+    if terms.order_type != OrderType.ICEBERG or terms.price is None:
+        return terms
+    if terms.price * terms.quantity >= hybrid(book).warrant.min_iceberg_amount:
+        return terms
+    return replace(
+        terms, order_type=OrderType.LIMIT.value, options=replace(terms.options, disclosed_quantity=None)
+    )
 
 
 def _check_stop_on_quote(book: HybridBook, side: int, trigger: int) -> None:

@@ -4,7 +4,12 @@ from functools import partial
 from typing import NamedTuple
 
 from optiq_sim.engine.hybrid.book import HybridBook, Life, TradingSide, WarrantBook
-from optiq_sim.engine.hybrid.checks import check_cash_order, check_hybrid_order, check_order_driven_order
+from optiq_sim.engine.hybrid.checks import (
+    check_cash_order,
+    check_hybrid_order,
+    check_order_driven_order,
+    convert_small_iceberg,
+)
 from optiq_sim.engine.hybrid.commands import Commands
 from optiq_sim.engine.hybrid.matching import CashMatcher
 from optiq_sim.engine.hybrid.model import HybridModel
@@ -45,6 +50,7 @@ class Warrants:
                 matcher = model.matcher
                 model.attach(product)
                 stages.checks.append(check_hybrid_order)
+                stages.conversions.append(convert_small_iceberg)
                 stages.on_listed.append(self.commands.start_day)
             else:
                 product.book_type, product.matcher = WarrantBook, order_driven

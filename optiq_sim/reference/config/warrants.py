@@ -72,6 +72,7 @@ class WarrantConfig(Table):
     lot_size: int = key("Every quantity is a multiple of this.", 1, ge=1, le=1_000_000)
     max_quantity: int = key("Largest quantity of an order or a quote.", 10_000_000, ge=1, le=2**32 - 2)
     max_price: Positive = key("An order may be worth this times `max_quantity`.", Decimal(1000))
+    min_iceberg_amount: Positive | None = key("An iceberg that is worth less becomes a limit order.", None)
     mic: Mic = key("Its market.", "XMLI")
     currency: Currency = key("Trading currency.", "EUR")
     right: Right = key("`call` or `put`.", "call")
@@ -94,7 +95,7 @@ class WarrantConfig(Table):
 
     def _check_model(self, catalogue: Catalogue) -> None:
         if self.provider is None:
-            for name in ("rfe_seconds", "knock_in", "knock_out", "pako_days"):
+            for name in ("rfe_seconds", "knock_in", "knock_out", "pako_days", "min_iceberg_amount"):
                 if getattr(self, name):
                     raise ConfigError("needs a provider", (name,))
             return
@@ -179,6 +180,7 @@ class WarrantConfig(Table):
             group=self.group or usual_group,
             price=self._scaled("price"),
             lot_size=self.lot_size,
+            min_iceberg_amount=self._scaled("min_iceberg_amount") if self.min_iceberg_amount else 0,
             put=self.right == "put",
             strike=self._scaled("strike") if self.strike else None,
             expiry=self.expiry,
