@@ -208,13 +208,9 @@ class Keeper:
 
 
 def _check_processes(exchange: "Exchange", folder: Path) -> None:
-    """With `--processes` each segment has a folder of its own, and neither way may overlook the other."""
-    supervised = exchange.options.supervised
-    others = [folder.parent] if supervised else [folder / name for name in exchange.reference.segments]
-    for other in others:
-        if os.path.exists(other / FILE_NAME):
-            way = "without" if supervised else "with"
-            raise StartupError(f"--state-dir: {other} was written {way} --processes; start it the same way")
+    """With `--processes` each segment has a folder of its own, which a single process must not overlook."""
+    if any(os.path.exists(folder / name / FILE_NAME) for name in exchange.reference.segments):
+        raise StartupError(f"--state-dir: {folder} was written with --processes; start it the same way")
 
 
 def _trades_of(partition: int) -> str:

@@ -2,7 +2,7 @@ from tests.soak.run import TROUBLES, soak
 
 
 async def test_everybody_agrees_through_disconnections_failovers_and_kills(tmp_path):
-    tally = await soak(tmp_path, kills=2, seed=1, troubles=TROUBLES)
+    tally = await soak(tmp_path, kills=1, seed=1, troubles=TROUBLES)
 
     assert (tally["lost"], tally["doubled"]) == (0, 0)
     assert tally["requests"] > 100

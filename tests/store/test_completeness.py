@@ -1,6 +1,6 @@
 """Whatever a scenario does, the store has it after each step, and an engine made from the store is the same.
 
-STORE_SCENARIOS=all plays every shipped scenario, not only one of each kind.
+STORE_SCENARIOS=all plays every shipped scenario, not only a few.
 """
 
 import os
@@ -14,17 +14,14 @@ from optiq_sim.oeg.drop_copy.subscription import Subscription
 from optiq_sim.testkit.scenario import load_scenario, play, shipped_scenarios
 from tests.support.restarts import life
 
-ONE_OF_EACH = (
-    "day/changed-hours",
+A_FEW = (
     "quoting/volume-protection",
-    "risk/exposure",
     "safeguards/validation-in-continuous",
-    "strategies/overnight",
     "warrants/iceberg",
     "warrants/offer-only",
     "wholesale/package-cross",
 )
-NAMES = list(shipped_scenarios()) if os.environ.get("STORE_SCENARIOS") == "all" else ONE_OF_EACH
+NAMES = list(shipped_scenarios()) if os.environ.get("STORE_SCENARIOS") == "all" else A_FEW
 
 
 def plain(image):

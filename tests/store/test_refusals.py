@@ -60,6 +60,12 @@ async def test_a_second_exchange_is_refused_and_the_first_goes_on(optiq_start, t
     await (await first.member()).buy(await first.instrument("FCE"), 1, 7500)
 
 
+async def test_a_folder_of_several_processes_is_not_taken_for_an_empty_one(optiq_start, tmp_path):
+    Store(tmp_path / "IDD").close()
+    with pytest.raises(StartupError, match="written with --processes"):
+        await optiq_start(state_dir=tmp_path)
+
+
 async def test_a_changed_market_and_a_damaged_fact_are_named(optiq_start, tmp_path):
     async with life(tmp_path):
         pass
