@@ -19,7 +19,8 @@ from optiq_sim.oeg.fix.trading import FixEndpoint
 from optiq_sim.oeg.hub import Hub, LogonBar
 from optiq_sim.oeg.memory import Memory
 from optiq_sim.oeg.router import Router
-from optiq_sim.oeg.sbe import SbeConnection, SbeEndpoint, dialect
+from optiq_sim.oeg.sbe import SbeConnection, SbeEndpoint
+from optiq_sim.oeg.sbe.dialect import dialect
 from optiq_sim.oeg.session import Session, SessionView
 from optiq_sim.reference import Reference
 from optiq_sim.reference.members import Access, Segment

@@ -75,7 +75,8 @@ class Book:
         return self.offers if side == BUY else self.bids
 
     def live_orders(self) -> Iterator[Order]:
-        return (order for orders in self.orders.values() for order in orders.values())
+        for orders in self.orders.values():
+            yield from orders.values()
 
     def named(self, firm: str, client_order_id: int) -> list[Order]:
         if self._by_client_id is None:

@@ -46,7 +46,7 @@ class BookSide:
     def __init__(self, side: Side, symbol_index: int) -> None:
         self.symbol_index = symbol_index
         self.sign = _SIGNS[side]
-        self.best_type, self.new_type, self.updated_type, self.summary_type = _UPDATE_TYPES[side]
+        self.best_type, self.new_type, self.updated_type, self.summary_type = map(int, _UPDATE_TYPES[side])
         self.levels: dict[int, Level] = {}
         self.best: Level | None = None
         self.implied: tuple[int, int] | None = None  # the best implied price and its volume
@@ -56,7 +56,8 @@ class BookSide:
 
     def __iter__(self) -> Iterator[Level]:
         """Best first. The side must not change meanwhile."""
-        return (self.levels[rank * self.sign] for rank in self._ranks or ())
+        for rank in self._ranks or ():
+            yield self.levels[rank * self.sign]
 
     def depth(self) -> list[tuple[int | None, Level]]:
         """Every level with the price that it shows, best first."""

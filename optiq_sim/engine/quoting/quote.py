@@ -171,7 +171,7 @@ def _side_terms(
     block: QuoteSide, first: QuoteSide, symbol_index: int, side: int, price: int, quantity: int
 ) -> QuoteSide:
     """`dataclasses.replace`, written out: it would take a third of all the time that a side may cost."""
-    terms = object.__new__(QuoteSide)
+    terms = QuoteSide.__new__(QuoteSide)
     terms.symbol_index = symbol_index
     terms.side = side
     terms.price = price

@@ -85,10 +85,7 @@ def _field_names(kind: type) -> tuple[str, ...]:
 
 
 def _rebuild(kind: type, values: tuple[Any, ...]) -> object:
-    rebuilt: object = object.__new__(kind)
-    for name, value in zip(_field_names(kind), values, strict=True):
-        object.__setattr__(rebuilt, name, value)
-    return rebuilt
+    return kind(**dict(zip(_field_names(kind), values, strict=True)))
 
 
 class _Reducers(dict[type, Callable[[Any], Any]]):

@@ -152,8 +152,8 @@ def _nested_by_role(nested: _Rows) -> dict[tuple[str, int], tuple[Any, int | Non
 def _short_code(text: str) -> Any:
     try:
         return dictionary().by_name["PartyID"].kind.read(text.encode())
-    except OutOfRangeError as error:
-        raise out_of_range("NestedPartyID", f"is the short code {text}: {error}") from None
+    except OutOfRangeError as limits:
+        raise out_of_range("NestedPartyID", f"is the short code {text}: {limits}") from None
     except ValueError as error:
         raise FixError(
             RejectReason.WRONG_DATA_FORMAT, 524, f"NestedPartyID (524) is {text!r}: {error}"
