@@ -49,7 +49,7 @@ class Lane:
     def carry(self, data: bytes) -> None:
         if data and self._to_client and self._link.protocol != "sbe" and self._covering(SequenceGap):
             messages = cast(list[bytes], Splitter().feed(data))  # the gateway writes only whole ones
-            data = b"".join(filter(self._survives, messages))
+            data = b"".join(message for message in messages if self._survives(message))
             if not data:
                 return
         self.waiting.append((monotonic() + self._delay_seconds(), data))
