@@ -115,4 +115,4 @@ class Inspector:
 
 
 def _levels(side: BookSide) -> list[LevelView]:
-    return [LevelView(price, level.quantity, len(level.orders)) for price, level in side.depth()]
+    return [LevelView(price, level.quantity, level.count) for price, level in side.depth()]

@@ -133,7 +133,7 @@ def test_presence_equals_a_recount_second_by_second():
 
     def best_of_the_firm(side):
         for level in side:
-            lots = sum(o.leaves for o in level.orders.values() if o.terms.account_type == 6)
+            lots = sum(o.leaves for o in level.orders() if o.terms.account_type == 6)
             if lots:
                 return level.price, lots
         return None, 0

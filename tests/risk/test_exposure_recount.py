@@ -122,7 +122,7 @@ class Run:
         exposure = {BUY: self.traded[firm], SELL: -self.traded[firm]}
         for book in self.market.engine.rules.market.books_under(self.contract.symbol_index):
             for side in (BUY, SELL):
-                orders = [order for level in book.side(side) for order in level.orders.values()]
+                orders = [order for level in book.side(side) for order in level.orders()]
                 lots = sum(order.leaves for order in orders if order.terms.firm == firm)
                 for leg in book.instrument.legs:
                     exposure[leg.side if side == BUY else BUY + SELL - leg.side] += lots * leg.ratio

@@ -1,6 +1,6 @@
 """A live order, and the price level that it rests in."""
 
-from collections import OrderedDict
+from collections.abc import Iterator
 from datetime import date
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 class Order:
     __slots__ = (
+        "ahead",
+        "behind",
         "book",
         "entered",
         "filled",
@@ -44,24 +46,67 @@ class Order:
         self.leaves = terms.quantity  # 0 once the order is gone
         self.filled = 0
         self.level: Level | None = None
+        self.ahead: Order | None = None  # its neighbours in that level's queue
+        self.behind: Order | None = None
 
 
 class Level:
-    __slots__ = ("orders", "price", "quantity", "ranking", "shown_orders", "shown_quantity")
+    """A queue in time order. The orders are its links: an OrderedDict would cost each 80 bytes more."""
+
+    __slots__ = ("_back", "_front", "count", "price", "quantity", "ranking", "shown_orders", "shown_quantity")
 
     def __init__(self, price: int) -> None:
         self.price = price
         self.quantity = 0
-        # In time order. A plain dict would rescan its deleted head on each fill of a deep queue.
-        self.orders: OrderedDict[int, Order] = OrderedDict()
+        self.count = 0
+        self._front: Order | None = None
+        self._back: Order | None = None
         self.ranking: SizeRanking | None = None  # kept from its first pro-rata trade on
         self.shown_orders = 0
         self.shown_quantity = 0
 
+    def append(self, order: Order) -> None:
+        back = order.ahead = self._back
+        if back is None:
+            self._front = order
+        else:
+            back.behind = order
+        self._back = order
+        self.count += 1
+        self.quantity += order.leaves
+        order.level = self
+        if self.ranking is not None:
+            self.ranking.add(order)
+
+    def remove(self, order: Order) -> None:
+        ahead, behind = order.ahead, order.behind
+        if ahead is None:
+            self._front = behind
+        else:
+            ahead.behind = behind
+        if behind is None:
+            self._back = ahead
+        else:
+            behind.ahead = ahead
+        self.count -= 1
+        self.quantity -= order.leaves
+        order.level = None
+        order.ahead = order.behind = None
+        if self.ranking is not None:
+            self.ranking.remove(order)
+
     def first(self) -> Order:
-        return next(iter(self.orders.values()))
+        assert self._front is not None
+        return self._front
+
+    def orders(self) -> Iterator[Order]:
+        """The level must not change meanwhile."""
+        order = self._front
+        while order is not None:
+            yield order
+            order = order.behind
 
     def largest_first(self) -> SizeRanking:
         if self.ranking is None:
-            self.ranking = SizeRanking(self.orders.values())
+            self.ranking = SizeRanking(self.orders())
         return self.ranking

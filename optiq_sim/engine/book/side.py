@@ -65,11 +65,8 @@ class BookSide:
 
     def add(self, order: Order, price: int) -> None:
         level = self.levels.get(price) or self._open_level(price)
-        level.orders[order.id] = order
-        level.quantity += order.leaves
-        order.level = self.touched[price] = level
-        if level.ranking is not None:
-            level.ranking.add(order)
+        level.append(order)
+        self.touched[price] = level
 
     def _open_level(self, price: int) -> Level:
         # A level that went and came back within one event is an update, not a new level.
@@ -86,13 +83,9 @@ class BookSide:
         self.touched[level.price] = level
 
     def remove(self, order: Order, level: Level) -> None:
-        del level.orders[order.id]
-        order.level = None
-        if level.ranking is not None:
-            level.ranking.remove(order)
-        level.quantity -= order.leaves
+        level.remove(order)
         self.touched[level.price] = level
-        if level.orders:
+        if level.count:
             return
         del self.levels[level.price]
         ranks = self._ranks
@@ -109,14 +102,14 @@ class BookSide:
             if best is None or price * self.sign < best.price * self.sign:
                 return (self.best_type, self.symbol_index, 0, price, quantity)
             if price == best.price:
-                return (self.best_type, self.symbol_index, len(best.orders), price, best.quantity + quantity)
+                return (self.best_type, self.symbol_index, best.count, price, best.quantity + quantity)
         if best is None:
             return (self.best_type, self.symbol_index, 0, None, 0)
-        return (self.best_type, self.symbol_index, len(best.orders), best.price, best.quantity)
+        return (self.best_type, self.symbol_index, best.count, best.price, best.quantity)
 
     def take_changes(self, best: list[Update], depth: list[Update]) -> None:
         for price, level in self.touched.items():
-            orders, quantity = len(level.orders), level.quantity
+            orders, quantity = level.count, level.quantity
             if quantity != level.shown_quantity or orders != level.shown_orders:
                 update_type = self.updated_type if level.shown_orders else self.new_type
                 depth.append((update_type, self.symbol_index, orders, price, quantity))
@@ -132,6 +125,5 @@ class BookSide:
         self.take_changes([], [])
         best.append(self._shown_best)
         depth.extend(
-            (self.new_type, self.symbol_index, len(level.orders), level.price, level.quantity)
-            for level in self
+            (self.new_type, self.symbol_index, level.count, level.price, level.quantity) for level in self
         )

@@ -63,7 +63,7 @@ def _joining_from_book(cross: Cross) -> Iterator[Order]:
             if cross.legs.at(level.price) is not None:
                 yield from (
                     order
-                    for order in level.orders.values()
+                    for order in level.orders()
                     if order.leaves >= cross.rules.min_reactor_quantity
                     and not cross.is_initiators(order.terms)
                 )

@@ -65,9 +65,8 @@ class HybridSide(BookSide):
     def add(self, order: Order, price: int) -> None:
         if price == AT_MARKET:
             level = self.market_orders = self.market_orders or self.touched.get(price) or Level(price)
-            level.orders[order.id] = order
-            level.quantity += order.leaves
-            order.level = self.touched[price] = level
+            level.append(order)
+            self.touched[price] = level
             return
         self._rank_levels()
         super().add(order, price)
@@ -79,10 +78,9 @@ class HybridSide(BookSide):
 
     def remove(self, order: Order, level: Level) -> None:
         if level is self.market_orders:
-            del level.orders[order.id]
-            order.level = None
-            self.reduce(level, order.leaves)
-            self.market_orders = level if level.orders else None
+            level.remove(order)
+            self.touched[level.price] = level
+            self.market_orders = level if level.count else None
             return
         if order is self.quote:
             self.quote = None
@@ -101,16 +99,16 @@ class HybridSide(BookSide):
 
     def best_limit(self) -> Update:
         if level := self.market_orders:
-            return (self.best_type, self.symbol_index, len(level.orders), None, level.quantity)
+            return (self.best_type, self.symbol_index, level.count, None, level.quantity)
         return super().best_limit()
 
     def take_changes(self, best: list[Update], depth: list[Update]) -> None:
         quoted, shown = self.quoted, self._shown_quote
         for price, level in self.touched.items():
-            size = len(level.orders), level.quantity
+            size = level.count, level.quantity
             if size != (level.shown_orders, level.shown_quantity) or (price == quoted) != (price == shown):
                 # A level that goes is removed under the type that it was shown with.
-                providers = price == (quoted if level.orders else shown)
+                providers = price == (quoted if level.count else shown)
                 depth.append(self._entry(level, providers, new=not level.shown_orders))
                 level.shown_orders, level.shown_quantity = size
         self.touched.clear()
@@ -123,7 +121,7 @@ class HybridSide(BookSide):
 
     def _entry(self, level: Level, providers: bool, new: bool) -> Update:
         types = self._provider_types if providers else (self.new_type, self.updated_type)
-        return (types[not new], self.symbol_index, len(level.orders), level.price or None, level.quantity)
+        return (types[not new], self.symbol_index, level.count, level.price or None, level.quantity)
 
     def move_lone_quote(self, price: int, quantity: int, best: list[Update], depth: list[Update]) -> None:
         """Replaces and publishes a quote that is alone on a side whose changes have all been taken.

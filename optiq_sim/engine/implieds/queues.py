@@ -29,7 +29,7 @@ class Queue:
         if (level := next(self._levels, None)) is not None:
             self.price, self.quantity = level.price, level.quantity
             self._level = level
-            self._behind: Iterator[Order] = iter(level.orders.values())
+            self._behind: Iterator[Order] = level.orders()
             self._first = next(self._behind)
 
     def _left(self, order: Order) -> int:
@@ -41,7 +41,7 @@ class Queue:
         return Share(self._first, left)
 
     def all(self) -> list[Share]:
-        return [Share(order, left) for order in self._level.orders.values() if (left := self._left(order))]
+        return [Share(order, left) for order in self._level.orders() if (left := self._left(order))]
 
     def take(self, share: Share) -> Share:
         self._taken[share.order] = self._taken.get(share.order, 0) + share.quantity

@@ -62,7 +62,7 @@ class ContinuousMatcher:
             beyond_limit = terms.price is not None and (level.price - terms.price) * opposite.sign > 0
             if beyond_limit or objecting_guard(book, level.price):
                 break
-            for resting in level.orders.values():
+            for resting in level.orders():
                 if found >= wanted or prevented(terms, resting.terms):
                     return found
                 found += resting.leaves
@@ -96,7 +96,7 @@ class ContinuousMatcher:
         level = (book.offers if order.terms.side == BUY else book.bids).levels[price]
         if book.product.contract.pro_rata_threshold is not None:
             self._trade_pro_rata(order, level)
-        while order.leaves and level.orders:
+        while order.leaves and level.count:
             self.meet(order, level.first(), order.leaves)
 
     def _trade_pro_rata(self, order: Order, level: Level) -> None:
@@ -118,7 +118,7 @@ class ContinuousMatcher:
     def cancel_own_orders(self, order: Order, level: Level) -> None:
         """Under pro-rata an order meets a whole level at once, so STP clears the level first."""
         if order.terms.instructions & STP_TYPES:
-            for own in [each for each in level.orders.values() if prevented(order.terms, each.terms)]:
+            for own in [each for each in level.orders() if prevented(order.terms, each.terms)]:
                 self.market.kill(own, KillReason.SELF_TRADE_PREVENTION)
 
     def meet(self, order: Order, resting: Order, most: int) -> None:

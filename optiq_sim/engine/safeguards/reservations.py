@@ -107,7 +107,7 @@ def _in_match(side: BookSide, indication: Indication) -> list[Order]:
     orders: list[Order] = []
     left = indication.quantity
     for level in side:
-        for order in level.orders.values():
+        for order in level.orders():
             if left <= 0:
                 return orders
             orders.append(order)

@@ -16,7 +16,7 @@ from optiq_sim.engine.refusals import Refusal
 from optiq_sim.oeg.history import SpillingHistory
 
 PAGE_REPORTS: Final = 64
-REPORTS_IN_MEMORY_MAX: Final = 250_000
+REPORTS_IN_MEMORY_MAX: Final = 150_000
 
 Copied = Report | ClearingCopied
 
