@@ -85,7 +85,10 @@ def _field_names(kind: type) -> tuple[str, ...]:
 
 
 def _rebuild(kind: type, values: tuple[Any, ...]) -> object:
-    return kind(**dict(zip(_field_names(kind), values, strict=True)))
+    rebuilt: object = object.__new__(kind)
+    for name, value in zip(_field_names(kind), values, strict=True):
+        object.__setattr__(rebuilt, name, value)
+    return rebuilt
 
 
 class _Reducers(dict[type, Callable[[Any], Any]]):
