@@ -3,13 +3,9 @@
 import os
 import platform
 from collections.abc import Iterator
-from importlib.machinery import EXTENSION_SUFFIXES
 from importlib.util import find_spec
 from pathlib import Path
-from types import ModuleType
 
-import optiq_codecs
-import optiq_sim
 from benchmarks.figures import Unavailable
 
 
@@ -17,10 +13,8 @@ def describe() -> Iterator[str]:
     processor = _field(Path("/proc/cpuinfo"), "model name") or platform.machine()
     load = f", load {os.getloadavg()[0]:.1f}" if hasattr(os, "getloadavg") else ""
     yield f"{processor}, {os.cpu_count()} cores, {platform.system()} {platform.release()}{load}"
-    compiled = sum(_compiled(each) for each in (optiq_sim, optiq_codecs))
-    build = f"compiled build ({compiled} modules)" if compiled else "plain build"
     loop = "uvloop" if find_spec("uvloop") else "asyncio's own loop"
-    yield f"{platform.python_implementation()} {platform.python_version()}, {build}, {loop}"
+    yield f"{platform.python_implementation()} {platform.python_version()}, {loop}"
 
 
 def cpu_seconds(pid: int) -> float | None:
@@ -43,11 +37,3 @@ def peak_megabytes(pid: int) -> float:
 def _field(file: Path, name: str) -> str | None:
     lines = file.read_text().splitlines() if file.exists() else []
     return next((line.partition(":")[2].strip() for line in lines if line.startswith(name)), None)
-
-
-def _compiled(package: ModuleType) -> int:
-    """How many of its modules have a shared library, which Python loads in preference to the source."""
-    libraries = (
-        file for folder in package.__path__ for file in Path(folder).rglob(f"*{EXTENSION_SUFFIXES[0]}")
-    )
-    return sum("__mypyc" not in file.name for file in libraries)

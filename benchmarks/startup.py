@@ -12,23 +12,29 @@ from optiq_sim.testkit import connect, start_exchange
 
 def measure(scale: float) -> Iterator[Figure]:
     runs = max(1, round(5 * scale))
-    ready, resets = [], []
+    ready, answers, resets = [], [], []
     for _ in range(runs):
         with served() as process:
             ready.append(process.ready_seconds)
-            resets.append(asyncio.run(_reset_seconds(process.endpoints["control"])))
+            first_answer, reset = asyncio.run(_control_seconds(process.endpoints["control"]))
+            answers.append(first_answer)
+            resets.append(reset)
     yield Figure("time to ready", statistics.median(ready), "s", at_most=1.5)
+    yield Figure("then to the first control answer", statistics.median(answers), "s")
     yield Figure("reset", statistics.median(resets) * 1000, "ms", at_most=50)
     # The first one also pays for the imports.
     fixtures = [asyncio.run(_fixture_seconds()) for _ in range(runs + 1)][1:]
     yield Figure("in-process, one segment", statistics.median(fixtures) * 1000, "ms")
 
 
-async def _reset_seconds(url: str) -> float:
+async def _control_seconds(url: str) -> tuple[float, float]:
+    """The routes load just after ready, so the first request waits for them and a reset does not."""
+    started = time.perf_counter()
     async with connect(url) as exchange:
-        started = time.perf_counter()
+        await exchange.instrument("FCE")
+        answered = time.perf_counter()
         await exchange.reset()
-        return time.perf_counter() - started
+        return answered - started, time.perf_counter() - answered
 
 
 async def _fixture_seconds() -> float:
