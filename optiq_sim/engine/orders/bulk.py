@@ -98,6 +98,8 @@ class BulkRequests:
 
     def cancel_on_disconnect(self, request: SessionLost) -> None:
         market = self.market
+        if not market.day_under_way:
+            return  # the Logout that ends the day: a Kill could reach neither the member nor the drop copy
         firms = market.reference.accesses[request.session.access].firms
 
         def goes(order: Order) -> bool:
