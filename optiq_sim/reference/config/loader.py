@@ -1,6 +1,7 @@
 """From a market file to reference data."""
 
-from functools import cache, reduce
+import pickle
+from functools import cache, lru_cache, reduce
 from importlib.resources import files
 from pathlib import Path
 from typing import Final
@@ -11,6 +12,7 @@ from optiq_sim.reference.market import Reference
 from optiq_sim.reference.reading import ConfigError, blame, parse_toml, read_text, validate
 
 PRESETS: Final = "optiq_sim.presets"
+MARKETS_KEPT: Final = 16
 
 
 def load_market(path: Path | None = None) -> Reference:
@@ -27,10 +29,17 @@ def parse_market(text: str, source: str = "the configuration", folder: Path = Pa
     """The market in a file's text, whose paths are relative to `folder`. Raises ConfigError."""
     with blame(source=source):
         document = parse_toml(text, source)
-        extends = validate(MarketConfig, {"builtin": document.get("builtin", True)}).builtin
         for table in ("gateway", "feed"):
             _locate_template(document, table, folder)
-        return validate(MarketConfig, extend(_builtin() if extends else {}, document)).resolve()
+        return _resolve(pickle.dumps(document))
+
+
+@lru_cache(MARKETS_KEPT)
+def _resolve(pickled: bytes) -> Reference:
+    """Reference data never changes, so the exchanges of a test suite share it. Bytes can be a key."""
+    document = pickle.loads(pickled)
+    extends = validate(MarketConfig, {"builtin": document.get("builtin", True)}).builtin
+    return validate(MarketConfig, extend(_builtin() if extends else {}, document)).resolve()
 
 
 @cache
