@@ -10,13 +10,13 @@ from optiq_sim.engine.timers import Timer
 from optiq_sim.engine.vocabulary import IndexLevelType
 
 _INDEX = "I"
-_INTERVAL_SECONDS = 15
 _CLOSES_AT = time(18)
 
 
 class Indices:
     def __init__(self, market: Market, underlyings: Underlyings) -> None:
         self.market = market
+        self._interval_seconds = market.reference.settings.feed.index_seconds
         # Of the partitions that trade an index, the one with its first contract speaks for it.
         homes = {
             each.underlying.name: each.partition for each in reversed(market.reference.contracts.values())
@@ -48,7 +48,7 @@ class Indices:
         if timer is not None:
             timer.cancel()
         self._emit(index, IndexLevelType.OPENING if timer is None else IndexLevelType.REAL_TIME)
-        self._running[index] = self.market.after(_INTERVAL_SECONDS, partial(self._publish, index))
+        self._running[index] = self.market.after(self._interval_seconds, partial(self._publish, index))
 
     def _close(self) -> None:
         for index in self._running:

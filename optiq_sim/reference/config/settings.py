@@ -60,6 +60,9 @@ class FeedSettings(Table):
     template: Path | None = key("Euronext's market data XML template, relative to this file.", None)
     health_seconds: Seconds = key("Time between Start Of Day, Health Status or End Of Day messages.", 2)
     snapshot_seconds: Seconds = key("Time between the end of one snapshot cycle and the next.", 2)
+    index_seconds: float = key(
+        "Market time between the levels of an index that does not move.", 15, ge=1, le=86_400
+    )
     megabits_per_second: float | None = key(
         "Shape each channel to this bandwidth, as Euronext's 100 Mbps channels are.",
         None,
