@@ -11,6 +11,7 @@ from optiq_sim.testkit import (
     RequestCross,
     Side,
     SynchronizationTime,
+    TimeInForce,
     Wholesale,
 )
 
@@ -210,3 +211,19 @@ async def test_a_stalled_standby_voids_what_came_after(optiq, protocol):
     assert (await b.sell(fce, 8, 7500)).order_id > void.order_id
     (fill,) = await a.sync()
     assert (fill.order_id, fill.leaves, fill.execution_id) == (kept.order_id, 0, lost.execution_id + 1)
+
+
+async def test_an_earlier_days_order_goes_too_unless_it_persists(optiq, protocol):
+    """TP 3.2.10 makes no exception for it, though cancel on disconnect does."""
+    fce, a = await optiq.instrument("FCE", expiry=1), await optiq.member(protocol=protocol)
+    plain = await a.buy(fce, 5, fce.reference_price, time_in_force=TimeInForce.GTC)
+    kept = await a.buy(fce, 3, fce.reference_price, time_in_force=TimeInForce.GTC, persist=True)
+    await optiq.next_day()
+    await come_back(a)
+    await a.sync()
+
+    await optiq.control.post(FAILOVER)
+    await come_back(a)
+
+    assert [report.order_id for report in await a.sync() if isinstance(report, Kill)] == [plain.order_id]
+    assert [order["order_id"] for order in await optiq.control.get("/v1/orders")] == [kept.order_id]

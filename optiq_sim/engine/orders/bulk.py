@@ -1,6 +1,5 @@
 """Requests that reach many orders: mass cancel, ownership, and cancel on disconnect."""
 
-from datetime import date
 from functools import partial
 
 from optiq_sim.engine import reasons
@@ -103,7 +102,7 @@ class BulkRequests:
         firms = market.reference.accesses[request.session.access].firms
 
         def goes(order: Order) -> bool:
-            return order.owner == request.session and goes_on_disconnection(order, market.day)
+            return order.owner == request.session and order.entered == market.day and not persists(order)
 
         orders = [order for firm in firms for order in market.orders_of(firm) if goes(order)]
         market.kill_each(orders, KillReason.DISCONNECTED)
@@ -113,10 +112,9 @@ class BulkRequests:
                 follow(firm, books, goes)
 
 
-def goes_on_disconnection(order: Order, today: date) -> bool:
+def persists(order: Order) -> bool:
     terms = order.terms
-    persists = not terms.is_quote and terms.instructions & Instruction.PERSIST.value
-    return order.entered == today and not terms.irrevocable and not persists
+    return terms.irrevocable or (not terms.is_quote and bool(terms.instructions & Instruction.PERSIST.value))
 
 
 def _open_books(firm: str, products: list[Product]) -> list[Book]:

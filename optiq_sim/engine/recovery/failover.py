@@ -6,7 +6,7 @@ from typing import Final
 
 from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.events import Kill, StatisticsChanged
-from optiq_sim.engine.orders.bulk import goes_on_disconnection
+from optiq_sim.engine.orders.bulk import persists
 from optiq_sim.engine.phases.day import clear_book
 from optiq_sim.engine.recovery.events import (
     BookCleared,
@@ -77,7 +77,7 @@ class Failover:
         for order in [order for book in market.books.values() for order in book.live_orders()]:
             if order.terms.emm == Emm.RFC:
                 market.kill(order, KillReason.MARKET_OPERATIONS)
-            elif goes_on_disconnection(order, market.day):
+            elif not persists(order):
                 market.kill(order, KillReason.DISCONNECTED)
         self._resend_books()
 
