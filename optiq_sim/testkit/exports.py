@@ -1,5 +1,7 @@
 """Everything that `optiq_sim.testkit` exports."""
 
+from optiq_sim.engine.hybrid.events import AskReason
+from optiq_sim.engine.hybrid.requests import InputPriceType, ProviderAction
 from optiq_sim.engine.quoting.requests import BreachAction, ProtectionCommand
 from optiq_sim.engine.risk.controls import ExposureAction
 from optiq_sim.engine.vocabulary import AckType, KillReason
@@ -68,6 +70,7 @@ from optiq_sim.testkit.messages.strategies import (
     StrategyAck,
     StrategyLeg,
 )
+from optiq_sim.testkit.messages.warrants import AskForQuote, PriceInput, ProviderCommand, RequestForExecution
 from optiq_sim.testkit.messages.wholesale import PackageLeg, Wholesale, WholesaleAck, WholesaleRefusal
 
 __all__ = [
@@ -76,6 +79,8 @@ __all__ = [
     "Ack",
     "AckType",
     "Amend",
+    "AskForQuote",
+    "AskReason",
     "BreachAction",
     "Bust",
     "Cancel",
@@ -93,6 +98,7 @@ __all__ = [
     "Fill",
     "GetRiskControls",
     "ImpliedExecutionRequest",
+    "InputPriceType",
     "Instrument",
     "Kill",
     "KillReason",
@@ -113,12 +119,15 @@ __all__ = [
     "OwnershipAck",
     "OwnershipRequest",
     "PackageLeg",
+    "PriceInput",
     "PriceNotation",
     "Protection",
     "ProtectionAck",
     "ProtectionCommand",
     "ProtectionRequest",
     "ProtectionType",
+    "ProviderAction",
+    "ProviderCommand",
     "Quote",
     "QuoteAck",
     "QuoteRequest",
@@ -128,6 +137,7 @@ __all__ = [
     "Report",
     "Request",
     "RequestCross",
+    "RequestForExecution",
     "RiskAck",
     "RiskAction",
     "RiskCommand",
