@@ -2,7 +2,15 @@
 
 import pytest
 
-from optiq_sim.testkit import AccountType, ControlError, CrossResponse, RequestCross, Side, TradingCapacity
+from optiq_sim.testkit import (
+    AccountType,
+    ControlError,
+    CrossResponse,
+    Reject,
+    RequestCross,
+    Side,
+    TradingCapacity,
+)
 from optiq_sim.testkit.tags import Tags
 
 HOUSE, CLIENT = AccountType.HOUSE, AccountType.CLIENT
@@ -194,3 +202,22 @@ async def test_the_control_api_lists_a_cross_until_it_ends(optiq):
     assert [(each["firm"], each["side"]) for each in cross["responses"]] == [("00001002", "sell")]
     await optiq.advance(10)
     assert await control.get("/v1/crosses") == []
+
+
+@pytest.mark.parametrize(
+    "refused",
+    [
+        True,
+        pytest.param(False, marks=pytest.mark.optiq(market="rules.refuse_traded_client_order_ids = false")),
+    ],
+)
+async def test_a_traded_client_order_id_follows_the_central_books_setting(optiq, refused):
+    (call, price), member = await option(optiq), await optiq.member("00001001", "IDD")
+    await member.buy(call, 1, price, client_order_id=77)
+    await member.sell(call, 1, price)
+
+    answer = await member.request(
+        RequestCross(instrument=call, quantity=100, price=price, client_order_id=77)
+    )
+
+    assert isinstance(answer, Reject) == refused

@@ -42,6 +42,8 @@ class Orders:
         for product in market.products.values():
             if market.segment.derivatives:
                 product.stages.checks.append(check_derivatives_order)
+            if self._refuses_traded_ids:
+                product.stages.off_book_checks.append(_check_id_untraded)
 
     def new_order(self, request: NewOrder) -> None:
         market, admission = self.market, self.admission
@@ -55,11 +57,8 @@ class Orders:
                 check(book, request)
         check_open(book, TO_ENTER)
         terms = self._checked(book, request, None)
-        if (request.firm, request.client_order_id) in book.traded_ids and self._refuses_traded_ids:
-            raise Refusal(
-                reasons.CLIENT_ORDER_ID_TRADED,
-                f"client order id {request.client_order_id} has traded today in {book.instrument}",
-            )
+        if self._refuses_traded_ids:
+            _check_id_untraded(book, request)
         if request.time_in_force in IMMEDIATE or request.options.min_quantity:
             _check_tradable_now(book, terms)
         expiry = valid_until(terms.time_in_force, terms.options, market.day) if terms.time_in_force else None
@@ -163,6 +162,14 @@ class Orders:
         )
         update = (UpdateType.REQUEST_FOR_QUOTE, book.symbol_index, None, None, request.quantity or None)
         market.emit(MarketNotice(market.now, Emm.CENTRAL_BOOK, [update]))
+
+
+def _check_id_untraded(book: Book, terms: NewOrder) -> None:
+    if (terms.firm, terms.client_order_id) in book.traded_ids:
+        raise Refusal(
+            reasons.CLIENT_ORDER_ID_TRADED,
+            f"client order id {terms.client_order_id} has traded today in {book.instrument}",
+        )
 
 
 def _check_tradable_now(book: Book, terms: NewOrder) -> None:

@@ -5,8 +5,6 @@ from typing import Final
 from optiq_sim.engine.book.book import Book
 from optiq_sim.engine.orders.identity import check_account, check_short_codes
 from optiq_sim.engine.orders.validation import check_derivatives_order
-from optiq_sim.engine.reasons import CLIENT_ORDER_ID_TRADED
-from optiq_sim.engine.refusals import Refusal
 from optiq_sim.engine.requests import NewOrder
 from optiq_sim.reference.members import Access
 from optiq_sim.reference.vocabulary import AccountType, InstrumentKind
@@ -26,12 +24,7 @@ def check_party(access: Access, book: Book, terms: NewOrder) -> None:
 
 
 def check_may_trade(book: Book, terms: NewOrder) -> None:
-    """The firm's risk limits, which know nothing of shares, and its client order id."""
+    """The firm's client order id and risk limits, which know nothing of shares."""
     if book.instrument.kind is not InstrumentKind.SHARE:
         for check in book.product.stages.off_book_checks:
             check(book, terms)
-    if (terms.firm, terms.client_order_id) in book.traded_ids:
-        raise Refusal(
-            CLIENT_ORDER_ID_TRADED,
-            f"client order id {terms.client_order_id} has traded today in {book.instrument}",
-        )
