@@ -8,6 +8,7 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import Any, Final
 
+import lz4.frame
 from pydantic_core import from_json, to_json
 
 FILE_NAME: Final = "state.sqlite"
@@ -19,7 +20,9 @@ def _create_tables(database: sqlite3.Connection) -> None:
         "CREATE TABLE facts (partition INTEGER, kind TEXT, key INTEGER, value TEXT NOT NULL,"
         " PRIMARY KEY (partition, kind, key)) WITHOUT ROWID"
     )
-    database.execute("CREATE TABLE logs (name TEXT, number INTEGER, content NOT NULL, UNIQUE (name, number))")
+    database.execute(
+        "CREATE TABLE logs (name TEXT, number INTEGER, content BLOB NOT NULL, UNIQUE (name, number))"
+    )
 
 
 # Each takes a file from one version to the next. None is ever changed or removed once it is released.
@@ -120,17 +123,18 @@ class Store:
         return int(self._ask("SELECT coalesce(max(number) + 1, 0) FROM logs WHERE name = ?", log))
 
     def append(self, log: str, number: int, rows: Sequence[Any]) -> None:
-        self.database.execute("INSERT INTO logs VALUES (?, ?, CAST(? AS TEXT))", (log, number, to_json(rows)))
+        self._append(log, number, to_json(rows))
 
     def entry(self, log: str, number: int) -> Any:
-        return from_json(self._ask("SELECT content FROM logs WHERE name = ? AND number = ?", log, number))
+        content = self._ask("SELECT content FROM logs WHERE name = ? AND number = ?", log, number)
+        return from_json(self._expanded(content))
 
     def rows(self, log: str) -> list[Any]:
         return [row for content in self._contents(log) for row in from_json(content)]
 
     def append_messages(self, log: str, first: int, messages: Sequence[bytes]) -> None:
         sizes = struct.pack(f"<{len(messages) + 1}I", len(messages), *map(len, messages))
-        self.database.execute("INSERT INTO logs VALUES (?, ?, ?)", (log, first, sizes + b"".join(messages)))
+        self._append(log, first, sizes + b"".join(messages))
 
     def messages(self, log: str) -> Iterator[bytes]:
         for content in self._contents(log):
@@ -138,10 +142,22 @@ class Store:
             ends = accumulate(struct.unpack_from(f"<{count}I", content, 4), initial=4 * (count + 1))
             yield from (content[start:end] for start, end in pairwise(ends))
 
-    def _contents(self, log: str) -> Iterator[Any]:
+    def _append(self, log: str, number: int, content: bytes) -> None:
+        """Compressing costs less than writing what it saves."""
+        frame = lz4.frame.compress(content, content_checksum=True)
+        self.database.execute("INSERT INTO logs VALUES (?, ?, ?)", (log, number, frame))
+
+    def _expanded(self, frame: bytes) -> bytes:
+        try:
+            content: bytes = lz4.frame.decompress(frame)
+        except (RuntimeError, TypeError):
+            raise StoreError(f"{self.path} {_CAUSES['SQLITE_CORRUPT']}") from None
+        return content
+
+    def _contents(self, log: str) -> Iterator[bytes]:
         with self._explained():
             query = "SELECT content FROM logs WHERE name = ? ORDER BY number"
-            yield from (content for (content,) in self.database.execute(query, (log,)))
+            yield from (self._expanded(frame) for (frame,) in self.database.execute(query, (log,)))
 
     def _ask(self, query: str, *values: object) -> Any:
         with self._explained():

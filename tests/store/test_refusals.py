@@ -80,6 +80,16 @@ async def test_a_changed_market_and_a_damaged_fact_are_named(optiq_start, tmp_pa
         await optiq_start(state_dir=tmp_path)
 
 
+async def test_a_damaged_message_is_not_replayed(optiq_start, tmp_path):
+    async with life(tmp_path) as optiq:
+        await (await optiq.member()).buy(await optiq.instrument("FCE"), 1, 7400)
+    change(
+        tmp_path, "UPDATE logs SET content = CAST(substr(content, 1, length(content) - 4) || 'oops' AS BLOB)"
+    )
+    with pytest.raises(StartupError, match="is damaged"):
+        await optiq_start(state_dir=tmp_path)
+
+
 async def test_a_full_disk_halts_the_exchange_with_all_that_it_acknowledged(optiq_start, tmp_path):
     acknowledged = []
     async with life(tmp_path) as optiq:

@@ -53,7 +53,7 @@ def unpacked(form: Form, fact: Fact) -> Any:
 
 
 class Layout:
-    """The `usual` value is an empty row. `forms` are for the columns that are not plain already."""
+    """The `usual` value is stored as 0. `forms` are for the columns that are not plain already."""
 
     def __init__(
         self, make: Callable[..., Any], columns: str, usual: object = None, /, **forms: Form
@@ -66,14 +66,23 @@ class Layout:
     @cached_property
     def pack(self) -> Callable[[Any], Fact]:
         """Compiled, as a loop over the columns would double what the store costs an order."""
-        names: dict[str, Any] = {name: form.pack for name, form in self._forms.items()}
-        cells = [
-            f"None if it.{name} is None else {name}(it.{name})" if name in self._forms else f"it.{name}"
-            for name in self.columns
-        ]
-        source = f"lambda it: () if it is usual else {self._display(cells)}"
-        compiled: Callable[[Any], Fact] = eval(source, names | {"usual": self._usual})
+        names: dict[str, Any] = {"usual": self._usual}
+        cells = [self._cell(name, names) for name in self.columns]
+        source = f"lambda it: 0 if it is usual else {self._display(cells)}"
+        compiled: Callable[[Any], Fact] = eval(source, names)
         return compiled
+
+    def _cell(self, column: str, names: dict[str, Any]) -> str:
+        """Adds to `names` whatever its expression needs."""
+        value, form = f"it.{column}", self._forms.get(column)
+        if form is None:
+            return value
+        names[column] = form.pack
+        cell = f"None if {value} is None else {column}({value})"
+        if isinstance(form, Layout) and form._usual is not None:
+            names[f"usual_{column}"] = form._usual
+            return f"0 if {value} is usual_{column} else {cell}"
+        return cell
 
     def _display(self, cells: list[str]) -> str:
         return f"({', '.join(cells)},)"
