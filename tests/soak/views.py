@@ -3,14 +3,35 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from optiq_sim.testkit import Ack, AckType, Bust, ClearBook, Fill, Kill, MassCancelAck, OwnershipAck, QuoteAck
+from optiq_sim.reference.vocabulary import Emm
+from optiq_sim.testkit import (
+    Ack,
+    AckType,
+    Bust,
+    ClearBook,
+    Fill,
+    Kill,
+    MassCancelAck,
+    OwnershipAck,
+    QuoteAck,
+    RiskAck,
+    RiskAction,
+    RiskControlType,
+)
 
 ENTRIES = (AckType.NEW_ORDER, AckType.CROSS_ORDER)
+IMPOSED = {
+    RiskAction.SUSPEND: RiskControlType.SUSPENSION,
+    RiskAction.BLOCK: RiskControlType.BLOCK,
+    RiskAction.SIZE_LIMIT: RiskControlType.SIZE_LIMIT,
+    RiskAction.EXPOSURE_LIMIT: RiskControlType.EXPOSURE_LIMIT,
+}
+LIFTED = {RiskAction.UNSUSPEND: RiskControlType.SUSPENSION, RiskAction.UNBLOCK: RiskControlType.BLOCK}
 
 
 @dataclass
 class Belief:
-    orders: dict = field(default_factory=dict)  # by order id: the symbol index, total and filled quantities
+    orders: dict = field(default_factory=dict)  # by order id: its central book, total and filled quantities
     quotes: dict = field(default_factory=dict)  # by order id: the symbol index
     fills: set = field(default_factory=set)  # order id, execution id and quantity
     busted: set = field(default_factory=set)
@@ -23,6 +44,7 @@ class View:
     def __init__(self, tally: Counter):
         self.tally = tally
         self.belief = Belief()
+        self.risk_controls = set()  # apart from the belief, as no failover loses one
         self.unanswered = {}  # by client order id: the sequence number and the request
         self._never_read = {}
         self._ended = set()
@@ -31,6 +53,7 @@ class View:
     def start_day(self):
         self.belief.fills.clear()
         self.belief.busted.clear()
+        self.risk_controls.discard(RiskControlType.EXPOSURE_LIMIT)
         self._ended.clear()  # the drop copy opens its day by repeating the kills of the close
         self._last_number = 0
 
@@ -73,16 +96,25 @@ class View:
             return
         key = report.client_order_id
         if key in self.unanswered and self.unanswered[key][1].is_answered_by(report):
-            del self.unanswered[key]
+            _, request = self.unanswered.pop(key)
+            if isinstance(report, RiskAck):
+                self._control(request)
         # A member would send again what the exchange says it never read.
         self.tally["doubled"] += key in self._never_read
+
+    def _control(self, request):
+        if request.command in IMPOSED and request.active:
+            self.risk_controls.add(IMPOSED[request.command])
+        else:
+            self.risk_controls.discard((IMPOSED | LIFTED)[request.command])
 
     def _apply(self, report):
         belief = self.belief
         match report:
             case Ack(type=kind) if kind in ENTRIES:
                 self.tally["doubled"] += report.order_id in belief.orders or report.order_id in self._ended
-                belief.orders[report.order_id] = [report.symbol_index, report.quantity, 0]
+                book = report.symbol_index if report.emm == Emm.CENTRAL_BOOK else None
+                belief.orders[report.order_id] = [book, report.quantity, 0]
             case Ack(type=AckType.REPLACE):
                 belief.orders[report.order_id][1] = report.quantity
             case QuoteAck():
