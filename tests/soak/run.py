@@ -22,7 +22,7 @@ TROUBLES = ("disconnection", "failover", "lossy_failover", "night", "cleared_boo
 
 
 class Soak:
-    """Unless they are `racing`, members take turns, and all but the moment of a kill follows from the seed."""
+    """Unless they are `racing`, members take turns, and all but a kill follows from the seed."""
 
     def __init__(self, folder, venue, seed, racing):
         (folder / "market.toml").write_text(venue.market)
