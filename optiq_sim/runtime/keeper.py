@@ -5,6 +5,7 @@ import os
 import struct
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain, islice
 from pathlib import Path
 from time import time_ns
 from typing import TYPE_CHECKING, Any, Final
@@ -162,10 +163,11 @@ class Keeper:
         if not self._open or exchange.failure is not None:
             return False
         try:
-            writes = [*self._writes()]
-            if writes or always:
+            # Each is written as soon as it is described, while its rows are still in the processor's cache.
+            writes = self._writes()
+            if (first := [*islice(writes, 1)]) or always:
                 with self.store.transaction():
-                    for write in writes:
+                    for write in chain(first, writes):
                         write()
                     times = {"market_time": exchange.clock.now(), "wall_time": time_ns()}
                     self.store.put(EXCHANGE, [("clock", ONLY, times)])
