@@ -12,6 +12,7 @@ from optiq_sim.engine.recovery.image import Image, image_of, restore
 from optiq_sim.engine.recovery.reports import REPORT, report_rows
 from optiq_sim.oeg.drop_copy.subscription import Subscription
 from optiq_sim.testkit.scenario import load_scenario, play, shipped_scenarios
+from tests.store.markets import slim
 from tests.support.restarts import life
 
 A_FEW = (
@@ -83,7 +84,7 @@ def check_copies(exchange):
 async def test_the_store_follows_a_scenario(name, tmp_path):
     scenario = load_scenario(shipped_scenarios()[name])
     options = scenario.header.model_dump(include={"start", "schedule", "seed"})
-    async with life(tmp_path, market=scenario.market_text, segments=scenario.segments, **options) as handle:
+    async with life(tmp_path, market=slim(scenario.header), segments=scenario.segments, **options) as handle:
         exchange, sync = handle.exchange, handle.sync
 
         async def sync_and_check():

@@ -24,12 +24,13 @@ from optiq_sim.testkit import (
     TimeInForce,
     Wholesale,
 )
+from tests.store.markets import slim
 from tests.support.restarts import carry_on, life
 
 
 @pytest.fixture
 def run(tmp_path):
-    return partial(life, tmp_path)
+    return partial(life, tmp_path, market=slim())
 
 
 async def test_persistent_orders_keep_their_places_and_the_others_are_killed(run, protocol):
