@@ -1,4 +1,18 @@
+import gc
+import os
+import sys
+
 import pytest
+
+# Some images forbid bytecode files. Each of the suite's many processes would then compile the whole package.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+# A market is made of many lasting objects, which the usual thresholds would walk again and again.
+gc.set_threshold(100_000, 5, 5)
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture

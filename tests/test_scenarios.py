@@ -1,5 +1,7 @@
 """Every shipped scenario passes through sockets, on each protocol that it claims."""
 
+from functools import cache
+
 import pytest
 
 from optiq_codecs.packets import decode_packet
@@ -22,6 +24,13 @@ NO_SESSION = {
 }
 
 
+@cache  # most scenarios begin with the same morning
+def fault_in(schema, frame):
+    message = schema.decode(frame)
+    fault = schema.checker(message.message_name)(message)
+    return fault and f"{message.message_name}: {fault}"
+
+
 @pytest.fixture
 def template_faults(monkeypatch):
     """Gives each required field left null, and each illegal value, in the SBE that the exchange has sent."""
@@ -38,10 +47,10 @@ def template_faults(monkeypatch):
         public = [frame for datagram in datagrams for frame in decode_packet(datagram).frames]
         assert public
         return {
-            f"{message.message_name}: {fault}"
+            fault
             for schema, frames in ((order_entry_schema(), reports), (market_data_schema(), public))
-            for message in map(schema.decode, frames)
-            if (fault := schema.checker(message.message_name)(message))
+            for frame in frames
+            if (fault := fault_in(schema, bytes(frame)))
         }
 
     return faults

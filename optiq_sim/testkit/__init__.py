@@ -17,5 +17,5 @@ else:
         if not is_private and not find_spec(f"{__name__}.{name}"):
             exports = import_module(f"{__name__}.exports")
             if name == "__all__" or name in exports.__all__:
-                return getattr(exports, name)
+                return globals().setdefault(name, getattr(exports, name))
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

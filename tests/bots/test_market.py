@@ -16,6 +16,7 @@ from optiq_sim.runtime.errors import StartupError
 from optiq_sim.runtime.exchange import Exchange
 from optiq_sim.runtime.options import Options
 from optiq_sim.testkit import ControlError
+from tests.support.markets import QUICK_NIGHTS
 
 FCE, FIB, PXA = 10_000_000, 11_000_000, 20_000_000
 MARKETS = Path(__file__).parents[2] / "config" / "markets"
@@ -104,7 +105,7 @@ async def test_a_run_repeats_after_a_reset_and_differs_with_the_seed(market):
 @pytest.mark.parametrize(("schedule", "days"), [("open", 1), ("timetable", 3)])
 async def test_days_pass_in_few_beats_and_end_with_full_books(market, schedule, days):
     # Spike protection has a timer for every minute, which would take most of the time.
-    text = "[contracts]\nFCE.spike_protection = false\nFIB.limit_interruption = false"
+    text = f"{QUICK_NIGHTS}\n[contracts]\nFCE.spike_protection = false\nFIB.limit_interruption = false"
     async with market(text, ["FCE"], start="2026-06-19T10:00", schedule=schedule) as running:
         orders = len(running.orders())
 

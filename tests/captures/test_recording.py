@@ -55,7 +55,10 @@ async def test_wireshark_finds_no_fault_and_the_same_bytes(tmp_path):
             )
         file.write(more.getvalue()[24:])
     checks = [f"-o{protocol}.check_checksum:TRUE" for protocol in ("ip", "tcp", "udp")]
-    command = ["tshark", "-n", "-r", path, "-Tfields", *checks, *(f"-e{name}" for name in FIELDS.split())]
+    # Left to guess from random ports and bytes, it takes some packets for bad ones of other protocols.
+    as_data = [f"-d{protocol}.port==1-65535,data" for protocol in ("tcp", "udp")]
+    fields = [f"-e{name}" for name in FIELDS.split()]
+    command = ["tshark", "-n", "-r", path, "-Tfields", *as_data, *checks, *fields]
     rows = subprocess.run(command, capture_output=True, check=True, text=True).stdout.splitlines()
     streams, datagrams = defaultdict(bytes), 0
     for ip, tcp, udp, oddity, malformed, port, tcp_payload, udp_payload in (row.split("\t") for row in rows):

@@ -7,8 +7,12 @@ from optiq_sim.conformance.cases import CASES
 from optiq_sim.testkit.wire.base import Reaction
 from tests.support.conformance import SMALL_BURSTS, WHOLE_PROFILE, outcomes, rehearse
 from tests.support.flaws import OVER_FIX, OVER_SBE, WrongMember
+from tests.support.markets import QUICK_NIGHTS
 
-pytestmark = [pytest.mark.optiq(segments=["IDD", "SP"], market=SMALL_BURSTS), pytest.mark.timeout(300)]
+pytestmark = [
+    pytest.mark.optiq(segments=["IDD", "SP"], market=f"{QUICK_NIGHTS}\n{SMALL_BURSTS}"),
+    pytest.mark.timeout(300),
+]
 
 # It takes a whole heartbeat interval, and so has an exchange of its own.
 HEARTBEAT = "sessions.heartbeat"
@@ -73,9 +77,11 @@ async def test_no_case_passes_a_member_that_does_nothing(optiq):
     run = await rehearse(optiq, IdleMember(optiq), **profile)
 
     assert outcomes(run, but="failed") == {}
-    assert [id for id, (_, cause) in outcomes(run).items() if "a Logon did not come" in cause] == [
+    no_logon = {id for id, (_, cause) in outcomes(run).items() if "a Logon did not come" in cause}
+    # That case gets as far as its Logon only if the member confirms its first instruction within the limit.
+    assert no_logon - {"drop_copy.reconnection"} == {
         case.id for case in CASES if case.activity == "throttling" or case.id.endswith("logon")
-    ]
+    }
 
 
 class NeverBeats(SampleMember):

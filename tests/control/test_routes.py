@@ -3,6 +3,7 @@ from decimal import Decimal
 import pytest
 
 from optiq_sim.testkit import Bust, Kill, KillReason, LoggedOut, LogonRefused, Rejected
+from tests.support.markets import QUICK_NIGHTS
 
 
 def contract_path(instrument):
@@ -172,6 +173,7 @@ async def test_a_new_strike_lists_its_call_and_put(optiq):
 
 
 @pytest.mark.optiq(segments=["EQD"])
+@pytest.mark.optiq(market=QUICK_NIGHTS)
 async def test_a_corporate_action_adjusts_strikes_next_morning(optiq):
     option = await optiq.instrument("ASL", expiry=1)
 
@@ -190,6 +192,7 @@ async def test_a_corporate_action_adjusts_strikes_next_morning(optiq):
         {"rows": [{"at": "17:00", "phase": "closed"}, {"at": "22:00", "phase": "inaccessible"}]},
     ],
 )
+@pytest.mark.optiq(market=QUICK_NIGHTS)
 async def test_a_contract_closes_early_by_a_changed_timetable(optiq, fce, change):
     await optiq.control.post(f"{contract_path(fce)}/timetable", **change)
     await optiq.advance_to("18:00")

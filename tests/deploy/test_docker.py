@@ -76,11 +76,17 @@ def test_the_build_is_given_every_file_that_it_copies():
     assert all((DOCKER.parent / name).exists() for name in copied)
 
 
-@pytest.mark.parametrize("name", COMPOSE["services"])
-def test_a_compose_service_answers_to_its_name_and_sends_its_feed(tmp_path, name):
-    endpoints = visit(tmp_path, shlex.split(COMPOSE["services"][name]["command"]), name, feed="stack")
+def test_a_compose_service_answers_to_its_name_and_sends_its_feed(tmp_path):
+    endpoints = visit(tmp_path, shlex.split(COMPOSE["services"]["cmo"]["command"]), "cmo", feed="stack")
 
-    assert {entry["segment"] for entry in endpoints["order_entry"]} == {name.upper()}
+    assert {entry["segment"] for entry in endpoints["order_entry"]} == {"CMO"}
+
+
+@pytest.mark.parametrize("name", COMPOSE["services"])
+def test_the_compose_services_differ_only_in_their_segment(name):
+    model = COMPOSE["services"]["cmo"]["command"]
+
+    assert COMPOSE["services"][name]["command"] == model.replace("cmo", name).replace("CMO", name.upper())
 
 
 def test_the_kubernetes_services_lead_to_the_pods_ports(tmp_path):

@@ -10,6 +10,7 @@ from optiq_sim.control.app import application
 from optiq_sim.control.console import screens
 from optiq_sim.control.front.routing import Routing
 from optiq_sim.testkit import Ack, KitError, connect, spawn_exchange
+from tests.support.markets import QUICK_NIGHTS
 
 OPTIONS = {"clock": "manual", "start": "2026-06-15T10:00", "seed": 7, "segments": ["IDD", "CMO", "SP"]}
 FCE, EBM, WARRANT = 10000000, 13000000, 1000000
@@ -20,7 +21,7 @@ TOKEN = "secret"
 def servers():
     with ExitStack() as stack:
         processes = [
-            stack.enter_context(spawn_exchange(*flags, f"--token={TOKEN}", **OPTIONS))
+            stack.enter_context(spawn_exchange(*flags, f"--token={TOKEN}", market=QUICK_NIGHTS, **OPTIONS))
             for flags in (["--processes"], [])
         ]
         headers = {"Authorization": f"Bearer {TOKEN}"}
@@ -129,31 +130,31 @@ def test_changes_reach_whom_they_concern(same):
     same("GET", "/v1/firms/00002001/bilateral/trades")
 
 
-@pytest.mark.parametrize(
-    ("method", "path", "body", "status"),
-    [
-        ("GET", "/v1/books/5", None, 404),
-        ("GET", "/v1/instruments?product=NONE", None, 404),
-        ("GET", "/v1/underlyings/%2E%2E", None, 404),
-        ("GET", "/v1/orders?limit=0", None, 422),
-        ("GET", "/v1/orders?colour=red", None, 422),
-        ("GET", "/v1/messages?after=x", None, 422),
-        ("GET", "/v1/console/contracts?offset=-1", None, 422),
-        ("POST", "/v1/trades/bust", {"symbol_index": WARRANT, "execution_id": 9}, 404),
-        ("POST", f"/v1/contracts/{EBM}/reopen", None, 409),
-        ("POST", "/v1/clock/advance", {"to": "2020-01-01T00:00"}, 409),
-        ("POST", "/v1/faults", {"kind": "unheard_of"}, 422),
-        ("DELETE", "/v1/faults/3", None, 404),
-    ],
-)
-def test_a_bad_call_is_refused_in_the_same_words(servers, method, path, body, status):
-    for server in servers:
-        server.post("/v1/clock/advance", json={"to": "2026-06-17T10:00"})
-    split, whole = (each.request(method, path, json=body) for each in servers)
-
-    assert (split.status_code, split.json()) == (status, whole.json())
+BAD_CALLS = [
+    ("GET", "/v1/books/5", None, 404),
+    ("GET", "/v1/instruments?product=NONE", None, 404),
+    ("GET", "/v1/underlyings/%2E%2E", None, 404),
+    ("GET", "/v1/orders?limit=0", None, 422),
+    ("GET", "/v1/orders?colour=red", None, 422),
+    ("GET", "/v1/messages?after=x", None, 422),
+    ("GET", "/v1/console/contracts?offset=-1", None, 422),
+    ("POST", "/v1/trades/bust", {"symbol_index": WARRANT, "execution_id": 9}, 404),
+    ("POST", f"/v1/contracts/{EBM}/reopen", None, 409),
+    ("POST", "/v1/clock/advance", {"to": "2020-01-01T00:00"}, 409),
+    ("POST", "/v1/faults", {"kind": "unheard_of"}, 422),
+    ("DELETE", "/v1/faults/3", None, 404),
+]
 
 
+@pytest.mark.usefixtures("same")
+def test_a_bad_call_is_refused_in_the_same_words(servers):
+    for method, path, body, status in BAD_CALLS:
+        split, whole = (each.request(method, path, json=body) for each in servers)
+
+        assert (split.status_code, split.json()) == (status, whole.json()), f"{method} {path}"
+
+
+@pytest.mark.usefixtures("same")
 def test_the_consoles_windows_run_across_the_segments(servers):
     split, whole = (each.get("/v1/console/contracts").json() for each in servers)
     windows = [
@@ -177,15 +178,16 @@ def test_faults_are_numbered_in_one_series(same):
     assert same("GET", "/v1/faults") == []
 
 
-def test_bots_are_switched_everywhere_and_reported_together(servers, front):
+@pytest.mark.usefixtures("same")
+def test_bots_are_switched_everywhere_and_reported_together(servers):
     split, whole = (each.patch("/v1/bots", json={"underlyings": True}).json() for each in servers)
 
     assert (split.keys(), split["running"]) == (whole.keys(), ["underlyings"])
-    assert front.post("/v1/bots/crash").json()["crashing"]
+    assert servers[0].post("/v1/bots/crash").json()["crashing"]
 
 
-def test_a_conformance_run_is_refused_with_advice(front):
-    answer = front.post("/v1/conformance")
+def test_a_conformance_run_is_refused_with_advice(servers):
+    answer = servers[0].post("/v1/conformance")
 
     assert answer.status_code == 409
     assert "not offered with --processes" in answer.json()["detail"]
@@ -202,8 +204,8 @@ def test_metrics_name_their_process(front):
     assert any(line.startswith('optiq_requests_total{process="SP",segment="SP",') for line in lines)
 
 
-def test_only_health_and_the_consoles_files_need_no_token(front):
-    with httpx.Client(base_url=front.base_url, trust_env=False) as stranger:
+def test_only_health_and_the_consoles_files_need_no_token(servers):
+    with httpx.Client(base_url=servers[0].base_url, trust_env=False) as stranger:
         statuses = {
             path: stranger.get(path).status_code for path in ("/health", "/", "/v1/clock", "/metrics")
         }

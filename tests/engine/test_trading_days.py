@@ -17,6 +17,9 @@ from optiq_sim.testkit import (
     Side,
     TimeInForce,
 )
+from tests.support.markets import QUICK_NIGHTS
+
+pytestmark = pytest.mark.optiq(market=QUICK_NIGHTS)
 
 PARIS = ZoneInfo("Europe/Paris")
 TIMETABLE = {"schedule": "timetable"}

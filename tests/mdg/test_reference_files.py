@@ -5,6 +5,7 @@ from typer.testing import CliRunner
 
 from optiq_sim.cli import application
 from optiq_sim.testkit import ControlError
+from tests.support.markets import QUICK_NIGHTS
 
 STANDING = "OptiqMDG_Simulator_DerivativesStandingDataFile_IndexDerivatives_{}.xml"
 
@@ -55,6 +56,7 @@ async def test_the_files_describe_the_market_and_point_to_each_other(optiq):
     assert texts(band, "MinimumPrice", "TickSize") == ("0", "0.5")
 
 
+@pytest.mark.optiq(market=QUICK_NIGHTS)
 async def test_an_intraday_strike_is_in_the_next_days_file(optiq):
     option = await optiq.instrument("PXA", expiry=1)
     path = f"/v1/contracts/{option.contract.symbol_index}/strikes"

@@ -5,6 +5,9 @@ import pytest
 from optiq_sim.engine.events import StatusChanged
 from optiq_sim.reference.vocabulary import BookState
 from optiq_sim.testkit import Kill, LoggedOut, LogonRefused, TimeInForce
+from tests.support.markets import QUICK_NIGHTS
+
+pytestmark = pytest.mark.optiq(market=QUICK_NIGHTS)
 
 
 async def phase(optiq):

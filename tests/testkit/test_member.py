@@ -27,6 +27,7 @@ from optiq_sim.testkit import (
     TechnicalReject,
     connect,
 )
+from tests.support.markets import QUICK_NIGHTS
 
 
 @pytest.fixture
@@ -157,6 +158,7 @@ async def test_a_refused_logon_can_be_tried_again(optiq, protocol, future):
     assert [type(report) for report in await member.sync()] == [Ack]
 
 
+@pytest.mark.optiq(market=QUICK_NIGHTS)
 async def test_numbers_restart_with_the_day_and_with_a_reset(optiq, member, future):
     await member.buy(future, 1, 7490)
     await optiq.next_day()

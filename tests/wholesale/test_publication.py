@@ -11,6 +11,7 @@ from optiq_sim.testkit import AccountType, Bust, ControlError, Fill, Instrument,
 from optiq_sim.testkit.messages.strategies import CreateStrategy, StrategyLeg
 from tests.mdg import rig
 from tests.support.engine import market
+from tests.support.markets import QUICK_NIGHTS
 from tests.support.wholesale import BUY, CROSS, SELL, figures, fills, outright, package, published, verdict
 
 STRUCTURE, TRADE, STATISTICS = "LISPackageStructure", "FullTradeInformation", "Statistics"
@@ -130,6 +131,7 @@ async def test_the_drop_copy_has_each_fill_with_its_own_client_and_no_acknowledg
     assert await stranger.sync() == []
 
 
+@pytest.mark.optiq(market=QUICK_NIGHTS)
 async def test_a_deferred_trade_stays_off_the_feed_even_when_it_is_busted(optiq):
     call, feed, member = await optiq.instrument("PXA"), await optiq.feed("IDD"), await optiq.member()
     for lots in (500, 600):
@@ -191,6 +193,7 @@ async def test_a_trade_at_settlement_is_final_once_unless_it_was_busted(optiq):
     ]
 
 
+@pytest.mark.optiq(market=QUICK_NIGHTS)
 async def test_the_final_parameters_follow_the_close_and_are_the_next_days_preliminary_ones(optiq):
     path = f"/v1/contracts/{(await optiq.instrument('FCT')).contract_symbol_index}"
 

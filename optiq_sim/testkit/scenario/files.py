@@ -111,8 +111,8 @@ def load_scenario(path: Path) -> Scenario:
         for key in ("instruments", "step", "protocols"):
             if not getattr(header, key):
                 raise ConfigError("give at least one", (key,))
-        market_text = "\n".join(_toml_pairs(header.market))
         with blame("market"):
+            market_text = "\n".join(_toml_pairs(_without_idle_indices(header.market)))
             reference = parse_market(market_text, str(path))
         _check_names(header, reference)
         steps = []
@@ -120,6 +120,12 @@ def load_scenario(path: Path) -> Scenario:
             with blame("step", position):
                 steps.append(_step(table, list(header.members)))
     return Scenario(str(path), header, steps, market_text, reference)
+
+
+def _without_idle_indices(market: dict[str, Any]) -> dict[str, Any]:
+    """No step can expect an index level, and repeating them would be most of the work of a night."""
+    feed = market.get("feed", {})
+    return market | {"feed": {"index_seconds": 86_400} | feed} if isinstance(feed, dict) else market
 
 
 def _products(reference: Reference) -> dict[str, Contract]:

@@ -55,7 +55,7 @@ async def _own_or_given(scenario: Scenario, given: ExchangeHandle | None) -> Asy
         yield given
         return
     options = scenario.header.model_dump(include={"start", "schedule", "seed"})
-    market = scenario.market_text or None
+    market = scenario.market_text
     async with start_exchange(market=market, segments=scenario.segments, clock="manual", **options) as own:
         yield own
 
