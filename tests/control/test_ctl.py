@@ -7,6 +7,7 @@ from typer.main import get_command
 from typer.testing import CliRunner
 
 from optiq_sim.cli import COMMANDS, application
+from tests.support.markets import QUICK_NIGHTS
 
 
 @pytest.fixture(scope="module")
@@ -61,6 +62,7 @@ async def test_queries_print_tables(optiq, ctl, fce):
 
 
 @pytest.mark.optiq(schedule="timetable")
+@pytest.mark.optiq(market=QUICK_NIGHTS)
 async def test_each_operation_reaches_its_route(optiq, ctl, fce):
     member = await optiq.member()
     await member.buy(fce, 5, "7500")

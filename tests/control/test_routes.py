@@ -172,8 +172,7 @@ async def test_a_new_strike_lists_its_call_and_put(optiq):
     assert [(row["kind"], row["strike"]) for row in listed] == [("call", "9000.00"), ("put", "9000.00")]
 
 
-@pytest.mark.optiq(segments=["EQD"])
-@pytest.mark.optiq(market=QUICK_NIGHTS)
+@pytest.mark.optiq(segments=["EQD"], market=QUICK_NIGHTS)
 async def test_a_corporate_action_adjusts_strikes_next_morning(optiq):
     option = await optiq.instrument("ASL", expiry=1)
 

@@ -71,7 +71,7 @@ def control_of(process):
     )
 
 
-def test_the_children_go_with_a_supervisor_that_is_killed_and_keep_their_state(serve, tmp_path):
+def test_whichever_process_is_killed_the_rest_go_too_and_the_state_is_kept(serve, tmp_path):
     arguments = ("--ephemeral-ports", "--segment=CMO", "--clock=manual", "--state-dir=state")
     process = serve(*arguments)
     with control_of(process) as control:
@@ -85,8 +85,15 @@ def test_the_children_go_with_a_supervisor_that_is_killed_and_keep_their_state(s
 
     assert ending(process) == (-signal.SIGKILL, "")
     assert sorted(path.parent.name for path in tmp_path.glob("state/*/state.sqlite")) == ["CMO", "SP"]
-    with control_of(serve(*arguments)) as control:
+    process = serve(*arguments)
+    with control_of(process) as control:
         assert (control.get("/v1/clock").json(), control.get("/v1/trades").json()) == before
+
+    os.kill(children_of(process)["SP"], signal.SIGKILL)
+
+    message = "optiq-sim: the process of SP was killed by signal 9; the other segments were stopped\n"
+    assert ending(process) == (1, message)
+    assert not (tmp_path / "ready.json").exists()
 
 
 def test_the_state_of_a_single_process_is_not_passed_over(serve, tmp_path):
@@ -95,17 +102,6 @@ def test_the_state_of_a_single_process_is_not_passed_over(serve, tmp_path):
     status, errors = ending(serve("--ephemeral-ports", "--state-dir=."))
 
     assert (status, "holds the state of a single process" in errors) == (1, True)
-
-
-def test_a_child_that_dies_ends_the_rest(serve, tmp_path):
-    process = serve("--ephemeral-ports", "--segment=CMO")
-    process.stdout.readline()
-
-    os.kill(children_of(process)["SP"], signal.SIGKILL)
-
-    message = "optiq-sim: the process of SP was killed by signal 9; the other segments were stopped\n"
-    assert ending(process) == (1, message)
-    assert not (tmp_path / "ready.json").exists()
 
 
 def test_a_busy_control_port_is_one_message(serve):

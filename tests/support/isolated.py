@@ -13,7 +13,7 @@ import pytest
 NAMESPACES = ("--net", "--mount", "--pid", "--fork", "--kill-child")
 
 AWAIT_HEALTH = """
-until curl --fail --silent --output /dev/null http://127.0.0.1:8700/health; do kill -0 $!; sleep 0.1; done
+until curl --fail --silent --output /dev/null http://127.0.0.1:8700/health; do kill -0 $!; sleep 0.2; done
 """
 
 
