@@ -61,8 +61,7 @@ async def test_queries_print_tables(optiq, ctl, fce):
         assert any(row.startswith(text) for row in await ctl(line)), line
 
 
-@pytest.mark.optiq(schedule="timetable")
-@pytest.mark.optiq(market=QUICK_NIGHTS)
+@pytest.mark.optiq(schedule="timetable", market=QUICK_NIGHTS)
 async def test_each_operation_reaches_its_route(optiq, ctl, fce):
     member = await optiq.member()
     await member.buy(fce, 5, "7500")
