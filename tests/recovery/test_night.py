@@ -3,14 +3,15 @@
 import pytest
 
 from optiq_sim.testkit import Kill, TimeInForce
+from tests.store.markets import slim
 from tests.support.restarts import life
 
 
 @pytest.mark.parametrize("schedule", ["open", "timetable"])
-async def test_the_logout_that_ends_the_day_cancels_no_order_unseen(tmp_path, protocol, schedule):
-    async with life(tmp_path, schedule=schedule) as optiq:
+async def test_the_logout_that_ends_the_day_cancels_no_order_unseen(tmp_path, schedule):
+    async with life(tmp_path, market=slim(), schedule=schedule) as optiq:
         future = await optiq.instrument("FCE", expiry=1)
-        member = await optiq.member(protocol=protocol)
+        member = await optiq.member()
         order = await member.buy(future, 5, future.reference_price, time_in_force=TimeInForce.GTC)
 
         await optiq.next_day()

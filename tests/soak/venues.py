@@ -19,7 +19,7 @@ class Venue(NamedTuple):
 
 def _market(options, *absent):
     lines = [f"{options}.strikes.each_side = 1", *(f"{product} = false" for product in absent)]
-    return "\n".join(["[contracts]", *lines])
+    return "\n".join(["feed.index_seconds = 3600", "[contracts]", *lines])
 
 
 def _expiries(product, *numbers):
@@ -48,5 +48,5 @@ VENUES = {
     "pro-rata": Venue(
         "EQD", 120, _market("ASL", "TO1"), _expiries("ASL", -1, -2, -3), ("ASL", -1), ("ASL", -1)
     ),
-    "warrants": Venue("SP", 40, "", (("W0", 0), ("W1", 0), ("WOD", 0)), ("W0", 0)),
+    "warrants": Venue("SP", 40, "feed.index_seconds = 3600", (("W0", 0), ("W1", 0), ("WOD", 0)), ("W0", 0)),
 }

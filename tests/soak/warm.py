@@ -5,10 +5,14 @@ import gc
 
 import optiq_sim.runtime.keeper  # noqa: F401
 from optiq_sim.testkit import start_exchange
+from tests.soak.venues import VENUES
 
 
 async def _trade():
-    async with start_exchange(segments=["IDD"], clock="manual", start="2026-06-15T10:00") as optiq:
+    market = VENUES["edim"].market
+    async with start_exchange(
+        market=market, segments=["IDD"], clock="manual", start="2026-06-15T10:00"
+    ) as optiq:
         future = await optiq.instrument("FCE")
         await (await optiq.member()).buy(future, 1, future.reference_price)
         await (await optiq.member("00001002", protocol="fix")).sell(future, 1, future.reference_price)

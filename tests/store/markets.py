@@ -1,4 +1,4 @@
-"""Each instrument costs time whenever a store is written whole or restored, and most are these options."""
+"""A market that is quick to store: each instrument costs time at a restart, and each index level a commit."""
 
 from optiq_sim.testkit.scenario.files import _toml_pairs
 
@@ -6,7 +6,7 @@ _BULKY = ("PXW", "PXD")
 
 
 def slim(header=None):
-    """A scenario's market, or the usual one, without the weekly and daily options unless it names one."""
-    market = header.market if header else {}
+    """It has no weekly or daily options, unless the scenario of that header names one."""
     absent = {} if any(product in repr(header) for product in _BULKY) else dict.fromkeys(_BULKY, False)
+    market = header.market if header else {"feed": {"index_seconds": 3600}}
     return "\n".join(_toml_pairs(market | {"contracts": absent | market.get("contracts", {})}))
