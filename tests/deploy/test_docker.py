@@ -33,16 +33,17 @@ def visit(folder, arguments, host, *, feed=None):
         {shlex.join([*ENTRYPOINT, *arguments])} &
         {AWAIT_HEALTH}
         {HEALTH_CHECK}
-        python {shlex.quote(str(VISIT))} http://{host}:8700 {STACK_ADDRESS if feed else ""}
+        python {shlex.quote(str(VISIT))} http://{host}:8700 {STACK_ADDRESS if feed else ""} > visited.json
         kill $!
         wait $!
     """
     hosts = {host: EXCHANGE_ADDRESS, feed or "stack": STACK_ADDRESS}
     output = run_isolated(script, folder, hosts=hosts, OPTIQ_SIM_TOKEN="secret")
-    endpoints = json.loads(re.search(r"^VISITED (.*)$", output, re.MULTILINE)[1])
+    visited = (folder / "visited.json").read_text()
+    endpoints = json.loads(visited)
     assert endpoints["control"] == f"http://{host}:8700"
     assert {entry["host"] for entry in endpoints["order_entry"] + endpoints["drop_copy"]} == {host}
-    assert "0.0.0.0" not in output
+    assert "0.0.0.0" not in output + visited
     return endpoints
 
 

@@ -22,7 +22,7 @@ async def visit(url, feed_address=None):
                 listener.bind((feed_address, exchange.endpoints["market_data"][0]["port"]))
                 await exchange.control.post("/v1/feed/snapshot")
                 listener.recv(2048)
-        print("VISITED", json.dumps(exchange.endpoints))
+        print(json.dumps(exchange.endpoints))
 
 
 if __name__ == "__main__":
