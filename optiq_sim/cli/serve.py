@@ -123,7 +123,8 @@ def serve(
                 else:
                     _announce(control.endpoints, log_format)
                 await routes()
-                process.tune_garbage_collector()
+                partitions = exchange.partitions if isinstance(exchange, Exchange) else {}
+                process.tune_garbage_collector(lambda: sum(each.requests for each in partitions.values()))
                 await stop.wait()
         if isinstance(exchange, Exchange) and exchange.failure is not None:
             raise StartupError(exchange.failure)

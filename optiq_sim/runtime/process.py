@@ -4,13 +4,12 @@ import asyncio
 import gc
 import signal
 from collections.abc import Callable, Coroutine
-from time import process_time
 from typing import Any, Final, TypeVar
 
 Result = TypeVar("Result")
 
 CHECK_SECONDS: Final = 0.05
-BUSY_SHARE: Final = 0.8
+FLOOD_REQUESTS: Final = 500  # between two checks
 YOUNG_OBJECTS_MAX: Final = 1_000_000
 
 
@@ -40,18 +39,19 @@ def stop_signal() -> asyncio.Event:
     return stop
 
 
-def tune_garbage_collector() -> None:
+def tune_garbage_collector(requests_handled: Callable[[], int]) -> None:
     """Books hold many small, long-lived objects, and each full collection would walk them all in vain."""
     gc.freeze()
-    gc.set_threshold(5_000, 50, 100)  # a young collection then takes a fraction of a millisecond
-    _collect_unless_busy(process_time())
+    gc.set_threshold(5_000, 50, 100)  # a young collection then takes about a millisecond
 
+    def collect_unless_flooded(handled_before: int) -> None:
+        # Orders make no cycles, so under a flood collection can wait for a lull, up to a point.
+        # At any lower rate it must not: catching up would show in the round trip.
+        handled = requests_handled()
+        if handled - handled_before > FLOOD_REQUESTS and gc.get_count()[0] < YOUNG_OBJECTS_MAX:
+            gc.disable()
+        else:
+            gc.enable()
+        asyncio.get_running_loop().call_later(CHECK_SECONDS, collect_unless_flooded, handled)
 
-def _collect_unless_busy(cpu_before: float) -> None:
-    """Orders make no cycles, so under a burst of them collection can wait for a lull, up to a point."""
-    cpu = process_time()
-    if cpu - cpu_before > BUSY_SHARE * CHECK_SECONDS and gc.get_count()[0] < YOUNG_OBJECTS_MAX:
-        gc.disable()
-    else:
-        gc.enable()
-    asyncio.get_running_loop().call_later(CHECK_SECONDS, _collect_unless_busy, cpu)
+    collect_unless_flooded(requests_handled())

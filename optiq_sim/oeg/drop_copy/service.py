@@ -14,7 +14,7 @@ from optiq_sim.reference.members import Access, Segment
 from optiq_sim.reference.vocabulary import TimeInForce
 
 _EXPIRY_REASONS: Final = frozenset({KillReason.EXPIRED, KillReason.DONE_FOR_DAY})
-_PACKED_WHEN_QUIET: Final = 1024
+_PACKED_WHEN_QUIET: Final = 128  # few, as the next order may have to wait for them
 
 
 class DropCopy:
