@@ -42,7 +42,7 @@ def stop_signal() -> asyncio.Event:
 def tune_garbage_collector(requests_handled: Callable[[], int]) -> None:
     """Books hold many small, long-lived objects, and each full collection would walk them all in vain."""
     gc.freeze()
-    gc.set_threshold(5_000, 50, 100)  # a young collection then takes about a millisecond
+    gc.set_threshold(500, 500, 100)  # so few young objects are still in the cache, and take no time to walk
 
     def collect_unless_flooded(handled_before: int) -> None:
         # Orders make no cycles, so under a flood collection can wait for a lull, up to a point.
