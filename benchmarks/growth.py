@@ -1,13 +1,17 @@
 """What a request costs the server in a market ten times as large, over its cost in the smaller one.
 
-Both markets run side by side and take turns. Costs are CPU time, and each is the least of its rounds.
+Both markets run on one core and take short turns, so that a noisy machine slows both alike. Costs are CPU
+time, and a figure is the median of its rounds' ratios.
 """
 
+import os
 import random
+import statistics
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from decimal import Decimal
+from operator import truediv
 from typing import NamedTuple
 
 from benchmarks.counters import SbeCounter, SbeKeeper
@@ -20,8 +24,8 @@ from optiq_sim.testkit import Instrument, MassCancel, NewOrder, Request, Side
 from optiq_sim.testkit.messages.orders import Cancel, Order
 
 RATIO_MAX = 1.3
-ROUNDS = 5
-REQUESTS = 1000  # of each kind in a round
+ROUNDS = 31
+REQUESTS = 200  # of each kind in a round
 FINE_TICKS = "[contracts.FCE]\nticks = 0.01\n"
 PRO_RATA = "[contracts.FCE]\npro_rata_threshold = 1\n"
 
@@ -42,6 +46,8 @@ class Bench:
     def __init__(self, cleanup: ExitStack, market: str = "", idle_sessions: int = 0) -> None:
         market = PATIENT + market + firms(idle_sessions + 1)
         self.process = cleanup.enter_context(served(market=market, segments=["IDD"]))
+        if hasattr(os, "sched_setaffinity"):
+            os.sched_setaffinity(self.process.pid, {min(os.sched_getaffinity(0))})
         self.load: Load = cleanup.enter_context(
             sessions(self.process, firm_ids(idle_sessions + 1), "IDD", "sbe")
         )[0]
@@ -119,7 +125,10 @@ def _instruments(cleanup: ExitStack, times: int) -> Bench:
     bench = Bench(cleanup, option_classes(times))
     options = [option for index in range(times) for option in instruments(bench.process, f"M{index}")]
     bench.entry_places = bench.best_places = [Place(_priced_on_tick(option)) for option in options]
-    bench.rest(bench.best_places)
+    bench.rest(bench.best_places, 2)
+    # An instrument's first trade sends more statistics, and would be nearly every trade of the larger market.
+    first_trades = bench.load.encode(place.order(Side.SELL) for place in bench.best_places)
+    bench.load.pipeline(first_trades, _Pairs("Fill"))
     return bench
 
 
@@ -153,6 +162,5 @@ def measure(scale: float) -> Iterator[Figure]:
                     for request, cost in play(bench, int(REQUESTS * scale) + 1):
                         costs.setdefault(request, ([], []))[position].append(cost)
         for request, (small, large) in costs.items():
-            yield Figure(
-                f"{request}, ten times the {name}", min(large) / min(small), "times", at_most=RATIO_MAX
-            )
+            ratio = statistics.median(map(truediv, large, small))
+            yield Figure(f"{request}, ten times the {name}", ratio, "times", at_most=RATIO_MAX)
