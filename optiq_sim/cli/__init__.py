@@ -1,5 +1,7 @@
 """The command `optiq-sim`."""
 
+import atexit
+import gc
 import sys
 from collections.abc import Iterable
 from importlib import import_module
@@ -36,7 +38,13 @@ def application(commands: Iterable[str] = COMMANDS) -> typer.Typer:
 def main() -> None:
     """Imports only the command that is asked for, so that none is slowed by the others' libraries."""
     asked = [name for name in sys.argv[1:2] if name in COMMANDS]
-    application(asked or COMMANDS)(prog_name="optiq-sim")
+    # Looking for garbage among the imports, or just before the exit, only makes a short command longer.
+    gc.disable()
+    app = application(asked or COMMANDS)
+    gc.freeze()
+    gc.enable()
+    atexit.register(gc.freeze)
+    app(prog_name="optiq-sim")
 
 
 def _show_version(asked: bool) -> None:
